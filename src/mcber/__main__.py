@@ -1,0 +1,3 @@
+from mcber.cli.main import main
+
+main()

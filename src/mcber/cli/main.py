@@ -1,0 +1,52 @@
+"""The ``mcber`` command. Command modules import heavy things only when they run, to keep --help quick."""
+
+import importlib
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from mcber.errors import InputError
+from mcber.version import __version__
+
+_COMMANDS = "run studies show plot compare merge theory inspect code quantize send bench selftest".split()
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return _COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"mcber.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except BrokenPipeError:
+            raise  # click ends quietly, as after `| head`
+        except OSError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(3)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(__version__, prog_name="mcber")
+def main() -> None:
+    """Monte Carlo bit and symbol error rates of digital links.
+
+    Try: mcber run 16-qam --ebn0 0:2:14
+    """
+    # Our matrices are small, and idle BLAS threads spin on the cores that the kernels need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")

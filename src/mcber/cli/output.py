@@ -1,0 +1,72 @@
+"""Rows of results on standard output, as a table, CSV or JSON."""
+
+import csv
+import json
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import click
+
+from mcber.text import cell_text, printable
+
+Row = Mapping[str, Any]
+
+format_option = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json"], case_sensitive=False),
+    default="table",
+    show_default=True,
+    help="How to print the rows.",
+)
+
+
+def say(message: str) -> None:
+    """Progress and remarks go to standard error, so that standard output stays data."""
+    click.echo(printable(message), err=True)
+
+
+def print_rows(rows: Sequence[Row], output_format: str, table_columns: Sequence[str] | None = None) -> None:
+    """CSV and JSON hold every column. A table holds ``table_columns``, less those that are empty."""
+    rows = [{column: _finite_or_none(value) for column, value in row.items()} for row in rows]
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    if output_format == "json":
+        click.echo(json.dumps(rows, indent=1))
+    elif output_format == "csv":
+        writer = csv.DictWriter(sys.stdout, columns, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows({column: _inert(value) for column, value in row.items()} for row in rows)
+    else:
+        _print_table(rows, table_columns or columns)
+
+
+def _finite_or_none(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _print_table(rows: Sequence[Row], columns: Sequence[str]) -> None:
+    # Padded here because a rich Table folds or cuts digits to fit a narrow terminal.
+    from rich.cells import cell_len
+
+    padded_columns = []
+    for column in columns:
+        values = [row.get(column) for row in rows]
+        if all(value is None for value in values):
+            continue
+        cells = [column, *(cell_text(column, value) for value in values)]
+        width = max(map(cell_len, cells))
+        is_text = any(isinstance(value, str) for value in values)
+        gaps = [" " * (width - cell_len(cell)) for cell in cells]
+        padded_columns.append([c + gap if is_text else gap + c for c, gap in zip(cells, gaps, strict=True)])
+    for line in zip(*padded_columns, strict=True):
+        click.echo("  ".join(line).rstrip())

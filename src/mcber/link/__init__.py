@@ -1,0 +1,1 @@
+"""What is simulated: frozen values, each with the plain NumPy form of its stage."""

@@ -1,0 +1,106 @@
+"""Channels: a gain, flat fading, and white Gaussian noise."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mcber.arrays import Complexes, Samples
+from mcber.value import Value, validated
+
+CoherenceSymbols = Annotated[int, Field(ge=1, le=1 << 20)]
+
+
+@dataclass(frozen=True, eq=False)
+class Channel(Value):
+    """``gain`` scales amplitude. The SNR is the one at the receiver, so the gain never moves a curve."""
+
+    gain: Annotated[float, Field(ge=1e-30, le=1e30)] = dataclasses.field(default=1.0, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False)
+class AWGN(Channel):
+    """Additive white Gaussian noise alone."""
+
+    kind: ClassVar[str] = "awgn"
+
+    def __str__(self) -> str:
+        return "AWGN"
+
+
+@dataclass(frozen=True, eq=False)
+class Fading(Channel):
+    """Flat fading of mean power 1, known to the receiver and drawn anew every ``coherence_symbols``."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def k_factor(self) -> float: ...
+        @property
+        def coherence_symbols(self) -> int: ...
+
+    @property
+    def line_of_sight(self) -> float:
+        """The mean of a fade."""
+        return math.sqrt(self.k_factor / (self.k_factor + 1))
+
+    @property
+    def scatter_deviation(self) -> float:
+        """The standard deviation of a fade's real part, and of its imaginary part."""
+        return math.sqrt(0.5 / (self.k_factor + 1))
+
+    def fades(self, normals: ArrayLike) -> Complexes:
+        """One fade from each complex number whose two parts are standard normal."""
+        return self.line_of_sight + self.scatter_deviation * np.asarray(normals, np.complex128)
+
+    def _held(self) -> str:
+        return f" held for {self.coherence_symbols}" if self.coherence_symbols > 1 else ""
+
+
+@dataclass(frozen=True, eq=False)
+class Rayleigh(Fading):
+    """Fading with no line of sight."""
+
+    kind: ClassVar[str] = "rayleigh"
+    coherence_symbols: CoherenceSymbols = 1
+
+    @property
+    def k_factor(self) -> float:
+        return 0.0
+
+    def __str__(self) -> str:
+        return f"Rayleigh{self._held()}"
+
+
+@dataclass(frozen=True, eq=False)
+class Rician(Fading):
+    """Fading in which the line of sight has ``k_factor`` times the scattered power (a ratio, not dB)."""
+
+    kind: ClassVar[str] = "rician"
+    k_factor: Annotated[float, Field(ge=0, le=1e6)] = dataclasses.field()
+    coherence_symbols: CoherenceSymbols = 1
+
+    def __str__(self) -> str:
+        return f"Rician K={self.k_factor:g}{self._held()}"
+
+
+def noise_deviation(esn0_db: float) -> float:
+    """The standard deviation √(N0/2) of the noise in each real dimension of each sample, for Es = 1."""
+    return math.sqrt(10 ** (-esn0_db / 10) / 2)
+
+
+def add_noise(signal: ArrayLike, *, esn0_db: float, rng: np.random.Generator | int) -> Samples:
+    """Add real noise to a real signal, or complex noise to a complex one, for Es = 1.
+
+    ``rng`` is a NumPy generator or a seed.
+    """
+    signal, rng = np.asarray(signal), np.random.default_rng(rng)
+    noise: Samples = rng.standard_normal(signal.shape)
+    if np.iscomplexobj(signal):
+        noise = noise + 1j * rng.standard_normal(signal.shape)
+    noisy: Samples = signal + noise_deviation(validated("esn0_db", esn0_db, float)) * noise
+    return noisy

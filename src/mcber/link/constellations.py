@@ -1,0 +1,180 @@
+"""Constellations beyond the regular families: any points, cross QAM and APSK."""
+
+import dataclasses
+import functools
+import math
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mcber.arrays import Complexes, Integers, read_only
+from mcber.errors import InputError, refusal, within
+from mcber.files.numbers import read_constellation
+from mcber.link.modulation import MAX_ORDER, QAM, Modulation
+
+_SMALLEST_DISTANCE = 1e-4
+"""Kernels decide in float32, which cannot be trusted to tell nearer points apart."""
+
+
+def to_unit_energy(values: Any, total_energy: float) -> Any:
+    """Scale to a total energy. Values that have it stay bit for bit, so a stored link keeps its hash."""
+    peak = np.abs(values).max()
+    energy = math.fsum((values.real / peak) ** 2 + (values.imag / peak) ** 2)
+    scale = peak * math.sqrt(energy / total_energy)
+    return read_only(values + 0.0 if abs(scale - 1) < 1e-13 else values / scale + 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Constellation(Modulation):
+    """Any points, as complex numbers or [I, Q] pairs. They are scaled to mean energy 1.
+
+    ``labels`` gives the number or bit string that each point carries; by default the i-th carries i.
+    """
+
+    kind: ClassVar[str] = "custom"
+    points: Complexes = dataclasses.field()
+    labels: Integers | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(self, points: ArrayLike, labels: ArrayLike | None = None) -> None: ...
+
+    @classmethod
+    def from_file(cls, file: str | os.PathLike[str], labels: ArrayLike | None = None) -> Self:
+        """Read one point a row from a text file, with or without a column of labels."""
+        points, labels_in_file = read_constellation(file)
+        with within(os.fspath(file)):
+            return cls(points, labels_in_file if labels is None else labels)
+
+    def _check(self) -> None:
+        self._set("points", _checked_points(self.points))
+        self._set("labels", _checked_labels(self.labels, self.order))
+
+    @property
+    def order(self) -> int:
+        return len(self.points)
+
+    @property
+    def point_labels(self) -> Integers:
+        assert self.labels is not None
+        return self.labels
+
+    def __str__(self) -> str:
+        return f"{self.order} custom points"
+
+
+def _checked_points(given: Any) -> Complexes:
+    try:
+        points = np.array(given, np.complex128)
+    except (TypeError, ValueError):
+        raise refusal("points", given, "must be numbers or [I, Q] pairs") from None
+    if points.ndim == 2 and points.shape[1] == 2 and not points.imag.any():
+        points = np.ascontiguousarray(points.real).view(np.complex128).ravel()
+    if points.ndim != 1 or not np.isfinite(points).all():
+        raise refusal("points", given, "must be a list of finite numbers or [I, Q] pairs")
+    if not 2 <= points.size <= MAX_ORDER or points.size & (points.size - 1):
+        raise InputError(f"points: there are {points.size}; need a power of two from 2 to {MAX_ORDER}")
+    scaled: Complexes = to_unit_energy(points, points.size) if points.any() else points
+    for index in range(1, points.size):
+        distances = np.abs(scaled[:index] - scaled[index])
+        if distances.min() < _SMALLEST_DISTANCE:
+            raise InputError(
+                f"points: numbers {distances.argmin() + 1} and {index + 1} are duplicates, at "
+                f"{points[index]:g}; at unit energy, points must be {_SMALLEST_DISTANCE:g} or more apart"
+            )
+    return scaled
+
+
+def _checked_labels(given: Any, order: int) -> Integers:
+    if given is None:
+        return read_only(np.arange(order, dtype=np.int64))
+    rule = f"must be a list of the whole numbers 0 to {order - 1}, or of their bit strings"
+    try:
+        values = np.array([int(label, 2) if isinstance(label, str) else label for label in given], float)
+    except (TypeError, ValueError, OverflowError):
+        raise refusal("labels", given, rule) from None
+    if values.shape != (order,):
+        raise refusal("labels", given, f"need one label for each of the {order} points")
+    if not np.isin(values, np.arange(order)).all():
+        raise refusal("labels", given, rule)
+    labels = values.astype(np.int64)
+    uses = np.bincount(labels)
+    if uses.max() > 1:
+        raise refusal("labels", given, f"label {uses.argmax()} is repeated; each point needs its own")
+    return read_only(labels)
+
+
+@dataclass(frozen=True, eq=False)
+class CrossQAM(Modulation):
+    """Cross QAM: rectangular Gray QAM with its outer columns folded onto the top and bottom.
+
+    No labelling of a cross is Gray; this one has 1.15 bits between neighbours at 32 points.
+    """
+
+    kind: ClassVar[str] = "cross-qam"
+    order: Annotated[int, Field()] = dataclasses.field()
+
+    def _check(self) -> None:
+        if self.order not in (32, 128, 512, 2048):
+            raise refusal("order", self.order, "cross QAM has 32, 128, 512 or 2048 points")
+
+    @functools.cached_property
+    def points(self) -> Complexes:
+        rectangle = QAM(self.order)
+        odd = np.rint(rectangle.points * 2 / rectangle.spacing)
+        x, y, half = np.abs(odd.real), np.abs(odd.imag), rectangle.levels[1] // 2
+        moved_x = np.where(y > half, x - 2 * half, 4 * half - x)
+        moved_y = np.where(y > half, 4 * half - y, y + 2 * half)
+        moved = np.sign(odd.real) * moved_x + 1j * np.sign(odd.imag) * moved_y
+        points: Complexes = to_unit_energy(np.where(x > 3 * half, moved, odd), self.order)
+        return points
+
+    @property
+    def point_labels(self) -> Integers:
+        return QAM(self.order).point_labels
+
+    def __str__(self) -> str:
+        return f"cross {self.order}-QAM"
+
+
+# For each ring: its radius, the angle of its first point in degrees, and its labels counter-clockwise.
+_APSK_RINGS: dict[int, list[tuple[float, float, list[int]]]] = {
+    16: [(1.0, 45, [12, 14, 15, 13]), (2.85, 15, [4, 0, 8, 10, 2, 6, 7, 3, 11, 9, 1, 5])],
+    32: [
+        (1.0, 45, [17, 21, 23, 19]),
+        (2.84, 15, [16, 0, 1, 5, 4, 20, 22, 6, 7, 3, 2, 18]),
+        (5.27, 0, [24, 8, 25, 9, 13, 29, 12, 28, 30, 14, 31, 15, 11, 27, 10, 26]),
+    ],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class APSK(Modulation):
+    """16- or 32-APSK with the labels of DVB-S2, and its ring ratios for code rate 3/4."""
+
+    kind: ClassVar[str] = "apsk"
+    order: Annotated[int, Field()] = dataclasses.field()
+
+    def _check(self) -> None:
+        if self.order not in _APSK_RINGS:
+            raise refusal("order", self.order, "APSK has 16 or 32 points")
+
+    @functools.cached_property
+    def points(self) -> Complexes:
+        rings = [
+            radius * np.exp(1j * np.radians(first_deg + np.arange(len(labels)) * 360 / len(labels)))
+            for radius, first_deg, labels in _APSK_RINGS[self.order]
+        ]
+        points: Complexes = to_unit_energy(np.concatenate(rings), self.order)
+        return points
+
+    @functools.cached_property
+    def point_labels(self) -> Integers:
+        return read_only(np.concatenate([labels for _, _, labels in _APSK_RINGS[self.order]]))
+
+    def __str__(self) -> str:
+        return f"{self.order}-APSK"

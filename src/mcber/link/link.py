@@ -1,0 +1,132 @@
+"""A whole link, from bits to decisions."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from mcber.coding import ARQ, BlockCode, Framing
+from mcber.errors import InputError, refusal
+from mcber.link.carrier import Carrier, check_band
+from mcber.link.channel import AWGN, Channel, Fading
+from mcber.link.modulation import Modulation
+from mcber.link.operating_point import AxisName, OperatingPoint, parse_axis
+from mcber.link.parts import PART_NAMES, parse_part
+from mcber.link.pulse import Pulse
+from mcber.link.receiver import Receiver
+from mcber.value import Value
+
+_AWGN, _PERFECT = AWGN(), Receiver()
+
+
+@dataclass(frozen=True, eq=False)
+class Link(Value):
+    """What is simulated. Each part may also be given as a study file gives it, such as ``"16-qam"``.
+
+    Without ``pulse`` the link runs at one sample a symbol. Without ``modulation`` it is a binary symmetric
+    channel. ``name`` is for tables and legends only: links that differ in nothing else are equal.
+    """
+
+    modulation: Modulation | None = None
+    _: dataclasses.KW_ONLY
+    pulse: Pulse | None = None
+    carrier: Carrier | None = None
+    channel: Channel = _AWGN
+    receiver: Receiver = _PERFECT
+    code: BlockCode | None = None
+    arq: ARQ | None = None
+    name: str | None = dataclasses.field(default=None, compare=False)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            modulation: Modulation | str | Mapping[str, Any] | None = None,
+            *,
+            pulse: Pulse | Mapping[str, Any] | None = None,
+            carrier: Carrier | Mapping[str, Any] | None = None,
+            channel: Channel | str | Mapping[str, Any] | None = None,
+            receiver: Receiver | Mapping[str, Any] | None = None,
+            code: BlockCode | str | Mapping[str, Any] | None = None,
+            arq: ARQ | Mapping[str, Any] | None = None,
+            name: str | None = None,
+        ) -> None: ...
+
+    def _check(self) -> None:
+        for part in PART_NAMES:
+            self._set(part, parse_part(part, getattr(self, part)) or getattr(Link, part))
+        if self.name is not None and (not isinstance(self.name, str) or "\0" in self.name):
+            raise refusal("name", self.name, "must be text")
+        if self.modulation is None:
+            for part in ("pulse", "carrier", "channel", "receiver"):
+                if getattr(self, part) != getattr(Link, part):
+                    raise InputError(f"{part} needs a modulation, and the key 'modulation' is missing")
+        if self.pulse is not None:
+            self.pulse.matched_taps(self.receiver.timing_error)
+            if self.carrier is not None:
+                check_band(self.carrier, self.pulse)
+        elif self.carrier is not None:
+            raise InputError("carrier needs a pulse, which sets the samples a symbol")
+        elif self.receiver.timing_error:
+            raise refusal("timing_error", self.receiver.timing_error, "needs a pulse")
+        if self.framing is None and self.arq is not None:
+            raise InputError("arq needs a code; for a CRC alone, use a code of kind 'crc'")
+
+    @functools.cached_property
+    def framing(self) -> Framing | None:
+        """The code and ARQ together, as the encoder and decoder of frames."""
+        return None if self.code is None else Framing(self.code, self.arq)
+
+    @property
+    def fading(self) -> Fading | None:
+        return self.channel if isinstance(self.channel, Fading) else None
+
+    @property
+    def bits_per_symbol(self) -> int:
+        """Channel bits, coded or not, in one symbol."""
+        return 1 if self.modulation is None else self.modulation.bits_per_symbol
+
+    @property
+    def code_rate(self) -> float:
+        """Information bits over channel bits in one try: CRC bits count, retransmissions do not."""
+        return 1.0 if self.framing is None else self.framing.message_bits / self.framing.n
+
+    def operating_point(
+        self, *, ebn0_db: float | None = None, esn0_db: float | None = None, crossover: float | None = None
+    ) -> OperatingPoint:
+        """The noise level given in one way, with the others that apply to this link filled in."""
+        axis = parse_axis(ebn0_db, esn0_db, crossover)
+        if len(axis.values) != 1:
+            raise refusal(axis.name, axis.values, "must be one number")
+        return point_on_axis(self, axis.name, axis.values[0])
+
+    def __str__(self) -> str:
+        if self.name is not None:
+            return self.name
+        parts = [
+            self.modulation or "BSC",
+            self.pulse,
+            self.carrier and "passband",
+            self.fading,
+            self.receiver if self.receiver != _PERFECT else None,
+            self.code,
+            self.arq,
+        ]
+        return ", ".join(str(part) for part in parts if part is not None)
+
+
+def point_on_axis(link: Link, axis: AxisName, value: float) -> OperatingPoint:
+    if link.modulation is None:
+        if axis != "crossover":
+            raise InputError(
+                f"the key 'modulation' is missing, and {axis} needs one; only crossover does not"
+            )
+        return OperatingPoint(crossover=value)
+    if axis == "crossover":
+        raise InputError("crossover is for a link without modulation; with one, give ebn0_db or esn0_db")
+    bits_per_symbol_db = 10 * math.log10(link.bits_per_symbol * link.code_rate)
+    if axis == "ebn0_db":
+        return OperatingPoint(ebn0_db=value, esn0_db=value + bits_per_symbol_db)
+    return OperatingPoint(ebn0_db=value - bits_per_symbol_db, esn0_db=value)

@@ -1,0 +1,197 @@
+"""What every modulation can do, and the three regular families."""
+
+import dataclasses
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mcber.arrays import (
+    Bits,
+    Complexes,
+    Floats,
+    Integers,
+    as_bits,
+    bits_to_numbers,
+    numbers_to_bits,
+    read_only,
+)
+from mcber.errors import InputError, refusal
+from mcber.value import Value
+
+MAX_ORDER = 4096
+_DISTANCES_AT_ONCE = 1 << 18
+
+
+@dataclass(frozen=True, eq=False)
+class Modulation(Value):
+    """Points of mean energy 1, each carrying a label of bits, most significant first."""
+
+    if TYPE_CHECKING:
+        # Each is a field in some subclasses and derived in others.
+        @property
+        def order(self) -> int: ...
+        @property
+        def points(self) -> Complexes: ...
+
+    @property
+    def point_labels(self) -> Integers:
+        """The label that each of ``points`` carries."""
+        raise NotImplementedError
+
+    @property
+    def bits_per_symbol(self) -> int:
+        return self.order.bit_length() - 1
+
+    @property
+    def is_real(self) -> bool:
+        return not self.points.imag.any()
+
+    @functools.cached_property
+    def points_by_label(self) -> Complexes:
+        return read_only(self.points[np.argsort(self.point_labels)])
+
+    @functools.cached_property
+    def is_gray(self) -> bool:
+        """Whether every point differs from each of its nearest neighbours in exactly one bit."""
+        for index, point in enumerate(self.points):
+            distances = np.abs(self.points - point)
+            distances[index] = np.inf
+            # The slack admits points that were typed with three or four digits.
+            nearest = self.point_labels[distances <= distances.min() * 1.005]
+            if (np.bitwise_count(nearest ^ self.point_labels[index]) != 1).any():
+                return False
+        return True
+
+    def map(self, bits: ArrayLike) -> Complexes:
+        """The symbols that carry these bits.
+
+        >>> PAM(4).map([0, 0, 0, 1, 1, 1, 1, 0]).real * 5**0.5
+        array([-3., -1.,  1.,  3.])
+        """
+        bits = as_bits(bits)
+        if bits.size % self.bits_per_symbol:
+            raise InputError(f"{bits.size} bits are no whole number of {self.bits_per_symbol}-bit symbols")
+        return self.points_by_label[bits_to_numbers(bits, self.bits_per_symbol)]
+
+    def decide(self, samples: ArrayLike) -> Bits:
+        """The bits of the point nearest to each sample."""
+        return numbers_to_bits(self.point_labels[self.nearest(samples)], self.bits_per_symbol)
+
+    def nearest(self, samples: ArrayLike) -> Integers:
+        """The index in ``points`` of the point nearest to each sample."""
+        samples = np.ravel(samples)
+        if not np.isfinite(samples).all():
+            raise InputError("samples must be finite numbers")
+        return self._nearest(samples.astype(np.complex128, copy=False))
+
+    def _nearest(self, samples: Complexes) -> Integers:
+        indices = np.empty(samples.size, np.int64)
+        step = _DISTANCES_AT_ONCE // self.order
+        for start in range(0, samples.size, step):
+            scores = (samples[start : start + step, None] * self.points.conj()).real
+            indices[start : start + step] = (scores - np.abs(self.points) ** 2 / 2).argmax(axis=1)
+        return indices
+
+
+@dataclass(frozen=True, eq=False)
+class _Regular(Modulation):
+    order: Annotated[int, Field(ge=2, le=MAX_ORDER)] = dataclasses.field()
+    labels: str = "gray"
+
+    def _check(self) -> None:
+        if self.order & (self.order - 1):
+            raise refusal("order", self.order, "must be a power of two")
+        labels = str(self.labels).strip().lower().replace("grey", "gray")
+        if labels not in ("gray", "natural"):
+            raise refusal("labels", self.labels, "must be 'gray' or 'natural'")
+        self._set("labels", labels)
+
+    def _labels_in_turn(self, count: int) -> Integers:
+        indices = np.arange(count, dtype=np.int64)
+        return indices ^ (indices >> 1) if self.labels == "gray" else indices
+
+    def __str__(self) -> str:
+        return f"{self.order}-{self.kind.upper()}" + (" natural" if self.labels == "natural" else "")
+
+
+@dataclass(frozen=True, eq=False)
+class GridModulation(_Regular):
+    """Evenly spaced levels on each axis. Point ``i * levels[1] + q`` is at level i of I and q of Q."""
+
+    @property
+    def levels(self) -> tuple[int, int]:
+        """How many levels I and Q have."""
+        raise NotImplementedError
+
+    @property
+    def spacing(self) -> float:
+        """The distance between neighbouring levels."""
+        return float(np.sqrt(12 / sum(count**2 - 1 for count in self.levels)))
+
+    @functools.cached_property
+    def points(self) -> Complexes:
+        in_phase, quadrature = (np.arange(count) - (count - 1) / 2 for count in self.levels)
+        return read_only(np.add.outer(in_phase, 1j * quadrature).ravel() * self.spacing)
+
+    @functools.cached_property
+    def point_labels(self) -> Integers:
+        in_phase, quadrature = (self._labels_in_turn(count) for count in self.levels)
+        return read_only(np.add.outer(in_phase * quadrature.size, quadrature).ravel())
+
+    def _nearest(self, samples: Complexes) -> Integers:
+        def level(values: Floats, count: int) -> Integers:
+            return np.clip(values / self.spacing + count / 2, 0, count - 1).astype(np.int64)
+
+        return level(samples.real, self.levels[0]) * self.levels[1] + level(samples.imag, self.levels[1])
+
+
+@dataclass(frozen=True, eq=False)
+class PAM(GridModulation):
+    """Pulse amplitude modulation. From the left, Gray 4-PAM carries 00 01 11 10."""
+
+    kind: ClassVar[str] = "pam"
+
+    @property
+    def levels(self) -> tuple[int, int]:
+        return self.order, 1
+
+
+@dataclass(frozen=True, eq=False)
+class QAM(GridModulation):
+    """Square QAM, or twice as wide as high for an odd bit count. One PAM label an axis, I first."""
+
+    kind: ClassVar[str] = "qam"
+
+    @property
+    def levels(self) -> tuple[int, int]:
+        quadrature = 1 << (self.bits_per_symbol // 2)
+        return self.order // quadrature, quadrature
+
+
+@dataclass(frozen=True, eq=False)
+class PSK(_Regular):
+    """Phase shift keying, counter-clockwise from angle 0."""
+
+    kind: ClassVar[str] = "psk"
+
+    @functools.cached_property
+    def points(self) -> Complexes:
+        points = np.exp(2j * np.pi * np.arange(self.order) / self.order)
+        for part in (points.real, points.imag):
+            part[np.abs(part) < 1e-15] = 0  # so that BPSK is exactly real
+        return read_only(points)
+
+    @functools.cached_property
+    def point_labels(self) -> Integers:
+        return read_only(self._labels_in_turn(self.order))
+
+    def _nearest(self, samples: Complexes) -> Integers:
+        sectors: Integers = np.rint(np.angle(samples) * self.order / (2 * np.pi)).astype(np.int64)
+        return sectors % self.order
+
+    def __str__(self) -> str:
+        return super().__str__().replace("2-", "B", self.order == 2).replace("4-", "Q", self.order == 4)
