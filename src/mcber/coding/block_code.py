@@ -1,0 +1,125 @@
+"""What every binary linear block code can do."""
+
+import dataclasses
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mcber.arrays import Bits, as_bits, read_only
+from mcber.coding import gf2
+from mcber.errors import InputError
+from mcber.value import Value
+
+MAX_LENGTH = 64
+MAX_CHECK_BITS = 20
+Decoding = Annotated[Literal["correct", "detect"], Field()]
+
+
+@dataclass(frozen=True, eq=False)
+class BlockCode(Value):
+    """A binary linear (n, k) code.
+
+    With ``decoding="correct"`` every word is decoded to a nearest codeword. With ``"detect"`` a word that
+    is no codeword is flagged and passed on as it came.
+    """
+
+    decoding: Decoding = dataclasses.field(default="correct", kw_only=True)
+
+    if TYPE_CHECKING:
+        # Each is a field in some subclasses and derived in others.
+        @property
+        def n(self) -> int: ...
+        @property
+        def k(self) -> int: ...
+        @property
+        def generator(self) -> Bits: ...
+        @property
+        def parity_check(self) -> Bits: ...
+
+    def encode(self, bits: ArrayLike) -> Bits:
+        """The codewords of consecutive k-bit messages, in one flat array."""
+        return gf2.multiply(_rows(bits, self.k), self.generator).ravel()
+
+    def syndromes(self, bits: ArrayLike) -> Bits:
+        """One row of n - k bits for each n-bit word; all zeros for a codeword."""
+        return gf2.multiply(_rows(bits, self.n), self.parity_check.T)
+
+    def decode(self, bits: ArrayLike) -> Bits:
+        """The messages of consecutive n-bit words, in one flat array."""
+        words = _rows(bits, self.n)
+        if self.decoding == "correct":
+            words = words ^ gf2.unpack(self.coset_leaders[gf2.pack(self.syndromes(words))], self.n)
+        return gf2.multiply(words, gf2.right_inverse(self.generator)).ravel()
+
+    @functools.cached_property
+    def coset_leaders(self) -> gf2.Words:
+        """The syndrome table: a lightest error pattern for each syndrome, both as numbers."""
+        columns = gf2.pack(self.parity_check.T).astype(np.intp)
+        leaders = np.zeros(1 << (self.n - self.k), np.uint64)
+        missing = np.ones(leaders.size, bool)
+        missing[0] = False
+        lighter = np.zeros(1, np.intp)
+        while missing.any():
+            found = []
+            for position, column in enumerate(columns):
+                parents = lighter[missing[lighter ^ column]]
+                leaders[parents ^ column] = leaders[parents] | np.uint64(1 << (self.n - 1 - position))
+                missing[parents ^ column] = False
+                found.append(parents ^ column)
+            lighter = np.concatenate(found)
+        return read_only(leaders)
+
+    @functools.cached_property
+    def weight_distribution(self) -> tuple[int, ...]:
+        """How many codewords have each weight from 0 to n."""
+        return tuple(gf2.count_by_weight(np.zeros(1, np.uint64), self.parity_check))
+
+    @property
+    def coset_leader_distribution(self) -> tuple[int, ...]:
+        """How many of the patterns that are corrected have each weight."""
+        return tuple(np.bincount(np.bitwise_count(self.coset_leaders)).tolist())
+
+    @property
+    def minimum_distance(self) -> int:
+        return next(weight for weight, count in enumerate(self.weight_distribution) if weight and count)
+
+    @property
+    def errors_corrected(self) -> int:
+        return (self.minimum_distance - 1) // 2
+
+    @property
+    def errors_detected(self) -> int:
+        return self.minimum_distance - 1
+
+    @property
+    def burst_length_detected(self) -> int:
+        """Every burst of errors this long or shorter is detected."""
+        for length in range(1, self.n - self.k + 1):
+            for start in range(self.n - length + 1):
+                if len(gf2.row_reduce(self.parity_check[:, start : start + length])[1]) < length:
+                    return length - 1
+        return self.n - self.k
+
+    def __str__(self) -> str:
+        family = type(self).__name__.replace("LinearCode", "code")
+        return f"({self.n},{self.k}) {family}" + (" detecting" if self.decoding != type(self).decoding else "")
+
+
+def check_size(n: int, k: int) -> None:
+    if n > MAX_LENGTH or n - k > MAX_CHECK_BITS:
+        raise InputError(
+            f"n = {n} and n - k = {n - k}: the limits are n <= {MAX_LENGTH} and n - k <= {MAX_CHECK_BITS}"
+        )
+    if k < 1:
+        raise InputError(f"n = {n} and k = {k}: the code must leave at least one message bit")
+
+
+def _rows(bits: ArrayLike, width: int) -> Bits:
+    bits = as_bits(bits)
+    if bits.size % width:
+        raise InputError(f"{bits.size} bits are no whole number of {width}-bit words")
+    return bits.reshape(-1, width)

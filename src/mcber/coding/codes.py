@@ -1,0 +1,232 @@
+"""Codes from a matrix, and codes by name."""
+
+import dataclasses
+import functools
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mcber.arrays import Bits, as_bits, read_only
+from mcber.coding import gf2, polynomials
+from mcber.coding.block_code import MAX_LENGTH, BlockCode, Decoding, check_size
+from mcber.errors import InputError, refusal
+from mcber.value import from_kind, validated
+
+_Length = Annotated[int, Field(ge=1)]
+
+
+@dataclass(frozen=True, eq=False)
+class LinearCode(BlockCode):
+    """A code from its generator or parity-check matrix. Rows are bit strings or lists of bits.
+
+    Dependent rows are dropped. From a parity-check matrix, the message comes first where it can.
+    """
+
+    kind: ClassVar[str] = "linear"
+    generator: Bits = dataclasses.field(default=None)  # type: ignore[arg-type]
+    parity_check: Bits = dataclasses.field(default=None)  # type: ignore[arg-type]
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            generator: ArrayLike | None = None,
+            parity_check: ArrayLike | None = None,
+            *,
+            decoding: Decoding = "correct",
+        ) -> None: ...
+
+    def _check(self) -> None:
+        generator, checks = _matrix("generator", self.generator), _matrix("parity_check", self.parity_check)
+        if generator is None:
+            if checks is None:
+                raise InputError("give generator or parity_check")
+            generator = gf2.null_space(checks[:, ::-1])[::-1, ::-1]
+        if checks is None:
+            checks = gf2.null_space(generator)
+        k, n = generator.shape
+        if checks.shape != (n - k, n) or gf2.multiply(generator, checks.T).any():
+            raise InputError("generator and parity_check describe different codes; one of them is enough")
+        check_size(n, k)
+        self._set("generator", read_only(generator.copy()))
+        self._set("parity_check", read_only(checks))
+
+    @property
+    def n(self) -> int:
+        return int(self.generator.shape[1])
+
+    @property
+    def k(self) -> int:
+        return len(self.generator)
+
+
+def _matrix(key: str, given: Any) -> Bits | None:
+    if given is None or (key == "parity_check" and isinstance(given, list) and not given):
+        return None
+    rule = "must be rows of equal length, each a string or a list of 0s and 1s"
+    try:
+        rows = [[int(bit) for bit in re.sub(r"[\s,]", "", row)] if isinstance(row, str) else row for row in given]
+        matrix = as_bits(rows)
+    except (TypeError, ValueError):
+        raise refusal(key, given, rule) from None
+    if isinstance(given, str) or matrix.ndim != 2 or not matrix.size:
+        raise refusal(key, given, rule)
+    if matrix.shape[1] > MAX_LENGTH:
+        raise InputError(f"{key} has n = {matrix.shape[1]} columns; the limit is n <= {MAX_LENGTH}")
+    return gf2.independent_rows(matrix)
+
+
+@dataclass(frozen=True, eq=False)
+class _PolynomialCode(BlockCode):
+    """A message followed by its remainder, and by an overall parity bit where n leaves room for one."""
+
+    @property
+    def _polynomial(self) -> int:
+        raise NotImplementedError
+
+    @functools.cached_property
+    def generator(self) -> Bits:
+        rows = polynomials.systematic_generator(self._polynomial, self.k + polynomials.degree(self._polynomial))
+        if rows.shape[1] < self.n:
+            rows = np.column_stack([rows, np.bitwise_xor.reduce(rows, axis=1)])
+        return read_only(rows)
+
+    @functools.cached_property
+    def parity_check(self) -> Bits:
+        return read_only(gf2.null_space(self.generator))
+
+    def _settle_k(self, k: int) -> None:
+        check_size(self.n, k)
+        if self.k is not None and validated("k", self.k, int) != k:
+            raise refusal("k", self.k, f"with n = {self.n}, this kind of code has k = {k}")
+        self._set("k", k)
+
+
+def _derived() -> Any:
+    """A size that follows from the other arguments unless it is given."""
+    return dataclasses.field(default=None)
+
+
+@dataclass(frozen=True, eq=False)
+class Hamming(_PolynomialCode):
+    """A Hamming code, n = 3, 7, 15, 31 or 63; or with one more bit, the extended code."""
+
+    kind: ClassVar[str] = "hamming"
+    n: _Length = 7
+    k: int = _derived()
+
+    def _check(self) -> None:
+        if self.n not in (3, 4, 7, 8, 15, 16, 31, 32, 63, 64):
+            raise refusal("n", self.n, "must be 3, 7, 15, 31 or 63, or one more; the limit is n <= 64")
+        self._settle_k(self.n - 1 - self._field_degree + self.n % 2)
+
+    @property
+    def _field_degree(self) -> int:
+        return (self.n - 1).bit_length()
+
+    @property
+    def _polynomial(self) -> int:
+        return polynomials.PRIMITIVE[self._field_degree]
+
+
+@dataclass(frozen=True, eq=False)
+class Golay(_PolynomialCode):
+    """The (23,12) Golay code, or with n = 24 the extended one."""
+
+    kind: ClassVar[str] = "golay"
+    n: _Length = 23
+    k: int = _derived()
+
+    def _check(self) -> None:
+        if self.n not in (23, 24):
+            raise refusal("n", self.n, "must be 23 or 24")
+        self._settle_k(12)
+
+    @property
+    def _polynomial(self) -> int:
+        return 0b1100_0111_0101
+
+
+@dataclass(frozen=True, eq=False)
+class Repetition(_PolynomialCode):
+    """Each bit sent n times."""
+
+    kind: ClassVar[str] = "repetition"
+    n: _Length = 3
+    k: int = _derived()
+
+    def _check(self) -> None:
+        self._settle_k(1)
+
+    @property
+    def _polynomial(self) -> int:
+        return (1 << self.n) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class BCH(_PolynomialCode):
+    """A narrow-sense BCH code of length 7, 15, 31 or 63."""
+
+    kind: ClassVar[str] = "bch"
+    n: _Length = dataclasses.field()
+    k: _Length = dataclasses.field()
+
+    def _check(self) -> None:
+        if self.n not in (7, 15, 31, 63):
+            raise refusal("n", self.n, "must be 7, 15, 31 or 63; the limit is n <= 64")
+        sizes = list(polynomials.bch_polynomials(self.n.bit_length()))
+        if self.k not in sizes:
+            raise refusal("k", self.k, f"the BCH codes with n = {self.n} have k in {sizes}")
+        check_size(self.n, self.k)
+
+    @property
+    def _polynomial(self) -> int:
+        return polynomials.bch_polynomials(self.n.bit_length())[self.k]
+
+
+@dataclass(frozen=True, eq=False)
+class CRC(_PolynomialCode):
+    """A message of k bits followed by its CRC, n bits in all. Give n or k. By default it only detects.
+
+    ``polynomial`` is text such as "x^5+x^4+x^2+1", or a number with its top term, such as 0x35.
+    """
+
+    kind: ClassVar[str] = "crc"
+    polynomial: str | int
+    _: dataclasses.KW_ONLY
+    n: int = _derived()
+    k: int = _derived()
+    decoding: Decoding = "detect"
+
+    def _check(self) -> None:
+        self._set("polynomial", polynomials.polynomial_text(self._polynomial))
+        check_bits = polynomials.degree(self._polynomial)
+        if self.n is None and self.k is None:
+            raise InputError("a CRC code needs its length n, or its message length k")
+        n = validated("k", self.k, _Length) + check_bits if self.n is None else validated("n", self.n, _Length)
+        self._set("n", n)
+        self._settle_k(n - check_bits)
+
+    @property
+    def _polynomial(self) -> int:
+        return polynomials.parse_polynomial("polynomial", self.polynomial)
+
+    def __str__(self) -> str:
+        return f"({self.n},{self.k}) CRC" + (" correcting" if self.decoding == "correct" else "")
+
+
+def parse_code(given: Any) -> BlockCode:
+    """A code from its table in a study file, or from a name such as golay, hamming-7-4 or BCH(15,7)."""
+    if isinstance(given, str):
+        sizes = [int(size) for size in re.findall(r"\d{1,9}", given)]
+        if len(sizes) > 2:
+            raise InputError(f"{given!r} is not a known name; try one such as hamming-7-4")
+        given = {"kind": re.sub(r"[\d\W_]", "", given), **dict(zip("nk", sizes, strict=False))}
+    if not isinstance(given, Mapping):
+        raise InputError(f"{given!r} is neither a code, its name nor a table")
+    return from_kind(given, [LinearCode, Hamming, Golay, BCH, Repetition, CRC])

@@ -1,0 +1,78 @@
+"""Polynomials over GF(2), held as integers: bit i is the coefficient of x^i."""
+
+import re
+
+import numpy as np
+
+from mcber.arrays import Bits
+from mcber.errors import refusal
+
+PRIMITIVE = {2: 0b111, 3: 0b1011, 4: 0b10011, 5: 0b100101, 6: 0b1000011}
+"""A primitive polynomial of each degree."""
+
+
+def parse_polynomial(key: str, given: object) -> int:
+    """Read "x^5+x^4+x^2+1", or the same as a number with its top term: 53, "0x35", "0b110101"."""
+    text = re.sub(r"\s", "", str(given)).lower().replace("**", "^")
+    if re.fullmatch(r"[01]{3,}", text) and isinstance(given, str):
+        text = "0b" + text
+    if re.fullmatch(r"0x[0-9a-f]{1,17}|0b[01]{1,65}|[1-9]\d{0,19}", text):
+        polynomial = int(text, 0)
+    elif all(re.fullmatch(r"1|x(\^\d{1,2})?", term) for term in text.split("+")):
+        powers = [{"1": 0, "x": 1}[term] if len(term) == 1 else int(term[2:]) for term in text.split("+")]
+        if len(set(powers)) < len(powers):
+            raise refusal(key, given, "a term is repeated")
+        polynomial = sum(1 << power for power in powers)
+    else:
+        raise refusal(key, given, "write a polynomial as 'x^5+x^4+x^2+1', or as a number such as 0x35")
+    if polynomial < 3 or not polynomial & 1:
+        raise refusal(key, given, "the polynomial needs a degree of 1 or more, and the constant term 1")
+    return polynomial
+
+
+def polynomial_text(polynomial: int) -> str:
+    powers = [power for power in range(degree(polynomial), -1, -1) if polynomial >> power & 1]
+    return "+".join({0: "1", 1: "x"}.get(power, f"x^{power}") for power in powers)
+
+
+def degree(polynomial: int) -> int:
+    return polynomial.bit_length() - 1
+
+
+def _remainder(dividend: int, divisor: int) -> int:
+    while degree(dividend) >= degree(divisor):
+        dividend ^= divisor << (degree(dividend) - degree(divisor))
+    return dividend
+
+
+def _product(left: int, right: int) -> int:
+    product = 0
+    for power in range(right.bit_length()):
+        product ^= (left << power) * (right >> power & 1)
+    return product
+
+
+def systematic_generator(polynomial: int, n: int) -> Bits:
+    """The code whose words are a message followed by its remainder, highest power first."""
+    words = [1 << power | _remainder(1 << power, polynomial) for power in range(n - 1, degree(polynomial) - 1, -1)]
+    return np.array([[word >> power & 1 for power in range(n - 1, -1, -1)] for word in words], np.uint8)
+
+
+def bch_polynomials(field_degree: int) -> dict[int, int]:
+    """The generator polynomial of each narrow-sense BCH code of length 2^field_degree - 1, by its k."""
+    n, modulus = (1 << field_degree) - 1, PRIMITIVE[field_degree]
+    elements = [_remainder(1 << power, modulus) for power in range(n)]
+
+    def has_root(polynomial: int, exponent: int) -> bool:
+        value = 0
+        for power in range(polynomial.bit_length()):
+            value ^= elements[power * exponent % n] * (polynomial >> power & 1)
+        return value == 0
+
+    generator, by_k = 1, {}
+    for exponent in range(1, n):
+        if not has_root(generator, exponent):
+            minimal = next(candidate for candidate in range(3, 2 * n + 2) if has_root(candidate, exponent))
+            generator = _product(generator, minimal)
+            by_k[n - degree(generator)] = generator
+    return by_k

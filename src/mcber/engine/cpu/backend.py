@@ -1,0 +1,79 @@
+"""Runs the Numba kernels on a pool of threads."""
+
+import functools
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from mcber.arrays import Integers
+from mcber.engine.backend import Say
+from mcber.engine.cpu import kernels, workspace
+from mcber.engine.cpu.simd import LANES
+from mcber.engine.layout import Tally, deviation_at, stream_key
+from mcber.engine.plan import Plan, lower
+from mcber.link.link import Link
+from mcber.link.operating_point import OperatingPoint
+
+
+class CpuBackend:
+    name = "cpu"
+
+    def __init__(self, threads: int) -> None:
+        self.slots = threads
+        self._pool = ThreadPoolExecutor(threads, "mcber")
+
+    def prepare(self, link: Link, say: Say) -> None:
+        with event.install_listener("numba:compile", _Announcer(say)):
+            _bound_kernel(link)(1.0, 0, 0, np.zeros((0, len(Tally), 2), np.int64))
+
+    def submit(self, link: Link, point: OperatingPoint, seed: int, blocks: range) -> Future[Integers]:
+        return self._pool.submit(count_blocks, link, point, seed, blocks)
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+def count_blocks(link: Link, point: OperatingPoint, seed: int, blocks: range) -> Integers:
+    counts = np.zeros((len(blocks), len(Tally), 2), np.int64)
+    signed_key = (stream_key(link, seed, point) ^ 1 << 63) - (1 << 63)
+    _bound_kernel(link)(deviation_at(point), signed_key, blocks.start, counts)
+    return counts
+
+
+_of_thread = threading.local()
+
+
+def _bound_kernel(link: Link) -> Callable[..., Any]:
+    """The kernel with its tables and this thread's scratch arrays, kept while the link stays the same."""
+    if getattr(_of_thread, "link", None) != link:
+        _of_thread.kernel, _of_thread.link = _bind(lower(link)), link
+    kernel: Callable[..., Any] = _of_thread.kernel
+    return kernel
+
+
+def _bind(plan: Plan) -> Callable[..., Any]:
+    sizes = workspace.sizes_for(plan)
+    modem = plan.modem._replace(
+        points=np.pad(plan.modem.points, [(0, 0), (0, 2 * LANES)]), labels=np.pad(plan.modem.labels, (0, 2 * LANES))
+    )
+    common = (modem, plan.filters, sizes, workspace.scratch_for(sizes))
+    if plan.frames is None:
+        return functools.partial(kernels.count_symbols, *common)
+    return functools.partial(kernels.count_coded, plan.frames, workspace.frame_scratch_for(plan, sizes), *common)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def __init__(self, say: Say) -> None:
+        self._say: Say | None = say
+
+    def on_start(self, _: Any) -> None:
+        if self._say is not None:
+            self._say("Compiling the CPU kernel for this kind of link; later runs load it from disk.")
+            self._say = None
+
+    def on_end(self, _: Any) -> None:
+        pass

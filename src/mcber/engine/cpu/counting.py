@@ -1,0 +1,60 @@
+"""Symbol and bit errors, with the sums of their squares over independent units."""
+
+from typing import Any
+
+from mcber.engine.cpu import simd
+from mcber.engine.cpu.simd import LANES, inline, stage
+from mcber.engine.cpu.workspace import Scratch, Sizes
+from mcber.engine.layout import Tally
+
+SYMBOL_ERRORS, BIT_ERRORS = int(Tally.SYMBOL_ERRORS), int(Tally.BIT_ERRORS)
+
+OpenUnit = tuple[int, int, int]
+"""Where the unit that is being counted ends, and its symbol and bit errors so far."""
+
+
+@inline
+def add_unit(counts: Any, tally: int, events: int) -> None:
+    counts[tally, 0] += events
+    counts[tally, 1] += events * events
+
+
+@inline
+def close_unit(counts: Any, unit: OpenUnit) -> None:
+    add_unit(counts, SYMBOL_ERRORS, unit[1])
+    add_unit(counts, BIT_ERRORS, unit[2])
+
+
+@stage
+def count_errors(sizes: Sizes, scratch: Scratch, width: int, first: int, count: int, counts: Any, unit: OpenUnit) -> OpenUnit:
+    """Add up a tile that ``send_tile`` has just made. Tiles must come in order."""
+    labels, decided, lead = scratch.labels, scratch.decided, sizes.lead_symbols
+    simd.store(decided, count, simd.load(labels, lead + count))  # so that a ragged end has no errors
+    if sizes.unit_symbols == 1:
+        symbols = bits = squares = simd.words(0)
+        ones_in_lane = simd.bit_count(simd.word_lanes())
+        for at in range(0, count, LANES):
+            wrong = simd.load(labels, lead + at) ^ simd.load(decided, at)
+            ones = simd.permute(ones_in_lane, wrong) if 1 << width <= LANES else simd.bit_count(wrong)
+            symbols += simd.minimum(ones, 1)
+            bits += ones
+            squares += ones * ones
+        counts[SYMBOL_ERRORS, 0] += simd.total(symbols)
+        counts[SYMBOL_ERRORS, 1] += simd.total(symbols)
+        counts[BIT_ERRORS, 0] += simd.total(bits)
+        counts[BIT_ERRORS, 1] += simd.total(squares)
+        return unit
+    # Longer units are walked from error to error, as most of a sweep's time goes where errors are rare.
+    for start in range(0, count, 64):
+        lanes = 0
+        for at in range(start, min(start + 64, count), LANES):
+            wrong = simd.load(labels, lead + at) ^ simd.load(decided, at)
+            lanes |= simd.mask_bits(wrong > 0) << (at - start)
+        while lanes:
+            at = start + simd.count_ones(~lanes & (lanes - 1))
+            lanes &= lanes - 1
+            if first + at >= unit[0]:
+                close_unit(counts, unit)
+                unit = (((first + at) // sizes.unit_symbols + 1) * sizes.unit_symbols, 0, 0)
+            unit = (unit[0], unit[1] + 1, unit[2] + simd.count_ones(labels[lead + at] ^ decided[at]))
+    return unit

@@ -1,0 +1,73 @@
+"""Bits to points, and samples to labels."""
+
+from typing import Any
+
+from mcber.engine.cpu import simd
+from mcber.engine.cpu.functions import look_up, turns_of
+from mcber.engine.cpu.simd import LANES, Vector, fma, inline, stage
+from mcber.engine.plan import Decision, Modem
+
+_GRID, _SECTOR = int(Decision.GRID), int(Decision.SECTOR)
+
+
+@stage
+def unpack_labels(bits: Any, first_bit: int, width: int, count: int, labels: Any) -> None:
+    """Cut a bit stream, most significant bit of each word first, into labels."""
+    within_vector = simd.word_lanes() * width
+    straddles = 32 % width != 0
+    for at in range(0, count, LANES):
+        start = first_bit + at * width
+        offsets, near = within_vector + (start & 31), simd.load(bits, start >> 5)
+        aligned = simd.permute(near, offsets >> 5) << (offsets & 31)
+        if straddles:
+            aligned = aligned | (simd.permute(near, (offsets >> 5) + 1) >> 1 >> (31 - (offsets & 31)))
+        simd.store(labels, at, aligned >> (32 - width))
+
+
+@stage
+def map_labels(modem: Modem, labels: Any, count: int, symbols: Any) -> None:
+    order = 1 << modem.bits_per_symbol
+    for rail in range(modem.rails):
+        points, out = modem.points[rail], symbols[rail]
+        for at in range(0, count, LANES):
+            simd.store(out, at, look_up(points, order, simd.load(labels, at)))
+
+
+@inline
+def _level(position: Vector, levels: int) -> Vector:
+    return simd.truncate(simd.minimum(simd.maximum(position, 0.0), levels - 1))
+
+
+@inline
+def _search(candidates: Any, u: Vector, v: Vector) -> Vector:
+    best, best_index = simd.floats(-3e38), simd.words(0)
+    for index in range(len(candidates)):
+        score = fma(v, simd.broadcast(candidates, 3 * index + 1), simd.broadcast(candidates, 3 * index + 2))
+        score = fma(u, simd.broadcast(candidates, 3 * index), score)
+        best_index = simd.where(score > best, index, best_index)
+        best = simd.maximum(best, score)
+    return best_index
+
+
+@stage
+def decide(modem: Modem, samples: Any, count: int, decided: Any) -> None:
+    order, labels, matrix = 1 << modem.bits_per_symbol, modem.labels, modem.to_decision
+    in_phase, quadrature = samples[0], samples[1]
+    u_i, u_q, u_1 = matrix[0, 0], matrix[0, 1], matrix[0, 2]
+    v_i, v_q, v_1 = matrix[1, 0], matrix[1, 1], matrix[1, 2]
+    if modem.rails == 1 and modem.decision == _GRID:
+        for at in range(0, count, LANES):
+            index = _level(fma(simd.load(in_phase, at), u_i, u_1), order)
+            simd.store(decided, at, look_up(labels, order, index))
+        return
+    q_bits = simd.count_ones(modem.levels_q - 1)
+    for at in range(0, count, LANES):
+        i, q = simd.load(in_phase, at), simd.load(quadrature, at)  # Q is all zeros where it is left out
+        u, v = fma(i, u_i, fma(q, u_q, u_1)), fma(i, v_i, fma(q, v_q, v_1))
+        if modem.decision == _GRID:
+            index = _level(u, modem.levels_i) << q_bits | _level(v, modem.levels_q)
+        elif modem.decision == _SECTOR:
+            index = simd.truncate(fma(turns_of(u, v), order, 0.5)) & (order - 1)
+        else:
+            index = _search(modem.candidates, u, v)
+        simd.store(decided, at, look_up(labels, order, index))

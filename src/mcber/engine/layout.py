@@ -1,0 +1,93 @@
+"""How a link's symbols fall into blocks, and what a block reports. Every back end follows this."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+from scipy.special import ndtri
+
+from mcber.engine.stream import derive_key
+from mcber.errors import InputError
+from mcber.link.channel import noise_deviation
+from mcber.link.link import Link
+from mcber.link.modulation import PAM, Modulation
+from mcber.link.operating_point import OperatingPoint
+from mcber.value import fingerprint
+
+_MAX_BLOCK_SAMPLES = 1 << 28
+
+
+class Tally(IntEnum):
+    """What is counted. A block reports each one's total, and the sum over units of its square."""
+
+    SYMBOL_ERRORS = 0
+    BIT_ERRORS = 1
+    FRAME_ERRORS = 2
+    DETECTED_ERRORS = 3
+    UNDETECTED_ERRORS = 4
+    RETRANSMISSIONS = 5
+
+
+@dataclass(frozen=True)
+class Layout:
+    symbols: int
+    bits: int
+    """Information bits."""
+    frames: int
+    """0 on an uncoded link."""
+    unit_symbols: int
+    """The shortest run that shares no fade, symbol or frame with the next, and so is independent of it."""
+    halo_symbols: int
+    """How many neighbours on each side can reach a symbol's matched filter."""
+
+    @property
+    def units(self) -> int:
+        return self.symbols // self.unit_symbols
+
+
+def layout_of(link: Link) -> Layout:
+    step = link.pulse.samples_per_symbol if link.pulse else 1
+    width, framing = link.bits_per_symbol, link.framing
+    unit_bits = math.lcm(width * (link.fading.coherence_symbols if link.fading else 1), framing.n if framing else 1)
+    unit_symbols = unit_bits // width
+    least = 32768 if step == 1 else 8192 if step <= 16 else 4096
+    symbols = -(-least // unit_symbols) * unit_symbols
+    if symbols * max(step, width) * (framing.tries if framing else 1) > _MAX_BLOCK_SAMPLES:
+        raise InputError(
+            f"a block of {symbols} symbols would take over {_MAX_BLOCK_SAMPLES} samples; "
+            "lower coherence_symbols, samples_per_symbol or retransmissions"
+        )
+    frames = symbols * width // framing.n if framing else 0
+    return Layout(
+        symbols=symbols,
+        bits=frames * framing.message_bits if framing else symbols * width,
+        frames=frames,
+        unit_symbols=unit_symbols,
+        halo_symbols=-(-link.pulse.taps.size // step) + 1 if link.pulse else 0,
+    )
+
+
+def stream_key(link: Link, seed: int, point: OperatingPoint) -> int:
+    """Each link, seed and noise level has a stream of its own, so that points and curves are independent."""
+    level = point.crossover if point.esn0_db is None else round(point.esn0_db, 9) + 0.0
+    return derive_key(fingerprint(link), seed, level)
+
+
+_ANTIPODAL = PAM(2)
+
+
+def modulation_of(link: Link) -> Modulation:
+    """A binary symmetric channel is run as 2-PAM, with the noise that gives its crossover."""
+    return link.modulation or _ANTIPODAL
+
+
+def deviation_at(point: OperatingPoint) -> float:
+    if point.esn0_db is not None:
+        return noise_deviation(point.esn0_db)
+    return 1 / max(-float(ndtri(point.crossover)), 1e-12)
+
+
+def needs_quadrature(link: Link) -> bool:
+    """Whether anything in the Q rail can reach a decision. If not, it is left out, noise and all."""
+    turning = link.carrier is not None and link.carrier.cycles_per_symbol % 1 != 0
+    return bool(not modulation_of(link).is_real or link.fading or link.receiver.phase_error_deg or turning)

@@ -1,0 +1,170 @@
+"""Lowering: a link's physics, worked out once into the tables that every kernel reads."""
+
+import functools
+from dataclasses import dataclass
+from enum import IntEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mcber.arrays import Samples
+from mcber.coding import Framing, gf2
+from mcber.engine.layout import Layout, layout_of, modulation_of, needs_quadrature
+from mcber.link.link import Link
+from mcber.link.modulation import PSK, GridModulation
+from mcber.link.pulse import Pulse
+
+Singles = NDArray[np.float32]
+
+
+class Decision(IntEnum):
+    """How a sample (u, v) finds the index of its nearest point."""
+
+    GRID = 0
+    """floor(u) * levels_q + floor(v), each clamped."""
+    SECTOR = 1
+    """The angle, in turns, times the order, rounded."""
+    SEARCH = 2
+    """The largest score (u, v, 1) . candidate."""
+
+
+class Modem(NamedTuple):
+    bits_per_symbol: int
+    rails: int
+    """1 where the Q rail is left out."""
+    points: Singles
+    """[rail, label]"""
+    to_decision: Singles
+    """[2, 3]: (u, v) from (I, Q, 1). It holds the receiver's errors and the grid's scale."""
+    decision: int
+    levels_i: int
+    levels_q: int
+    candidates: Singles
+    """[index, 3], for SEARCH."""
+    labels: NDArray[np.uint32]
+    """By index."""
+    coherence_symbols: int
+    """0 without fading."""
+    line_of_sight: float
+    scatter_deviation: float
+
+
+class Filters(NamedTuple):
+    """Plane p holds sample p of every symbol. With a the symbols and y the matched filter's output:
+
+        plane[p][n] = sum over k, w of  transmit[p, k, w] * a[w][n + transmit_first + k]  + noise
+        y[w][n]     = sum over p, k of  receive[p, k, w] * plane[p][n + receive_first + k]
+
+    On a carrier w runs over the rails. At baseband w has one value, and the Q rail is a second set of
+    planes with the same taps. The carrier's phase within a pulse is in the taps. What it gains from symbol
+    to symbol, ``turn_per_symbol``, is put on a before and taken off y after.
+    """
+
+    transmit: Singles
+    transmit_first: int
+    receive: Singles
+    receive_first: int
+    turn_per_symbol: np.uint64
+    """In units of 2^-64 turns, so that it wraps exactly."""
+
+
+class Frames(NamedTuple):
+    """See ``Framing``. Linear maps are tables by byte, as from ``gf2.byte_tables``."""
+
+    n: int
+    message_bits: int
+    syndrome_shift: int
+    tries: int
+    first_correcting_try: int
+    encoder: gf2.Words
+    reader: gf2.Words
+    corrections: gf2.Words
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    layout: Layout
+    modem: Modem
+    filters: Filters | None
+    frames: Frames | None
+
+
+@functools.lru_cache(maxsize=8)
+def lower(link: Link) -> Plan:
+    return Plan(
+        layout_of(link),
+        _modem(link),
+        link.pulse and _filters(link, link.pulse),
+        link.framing and _frames(link.framing),
+    )
+
+
+def _modem(link: Link) -> Modem:
+    modulation, gain, fading = modulation_of(link), link.receiver.residual_gain, link.fading
+    to_decision = np.array([[gain.real, -gain.imag, 0], [gain.imag, gain.real, 0]])
+    points, labels = modulation.points, modulation.point_labels
+    decision, levels = Decision.SEARCH, (1, 1)
+    if isinstance(modulation, GridModulation):
+        decision, levels = Decision.GRID, modulation.levels
+        to_decision /= modulation.spacing
+        to_decision[:, 2] = np.divide(levels, 2)
+    elif isinstance(modulation, PSK) and modulation.order == 2:
+        decision, levels, labels = Decision.GRID, (2, 1), labels[::-1]
+        to_decision[0, 2] = 1
+    elif isinstance(modulation, PSK):
+        decision = Decision.SECTOR
+    return Modem(
+        bits_per_symbol=modulation.bits_per_symbol,
+        rails=2 if needs_quadrature(link) else 1,
+        points=np.array([modulation.points_by_label.real, modulation.points_by_label.imag], np.float32),
+        to_decision=to_decision.astype(np.float32),
+        decision=int(decision),
+        levels_i=levels[0],
+        levels_q=levels[1],
+        candidates=np.column_stack([points.real, points.imag, -(np.abs(points) ** 2) / 2]).astype(np.float32),
+        labels=labels.astype(np.uint32),
+        coherence_symbols=fading.coherence_symbols if fading else 0,
+        line_of_sight=fading.line_of_sight if fading else 1.0,
+        scatter_deviation=fading.scatter_deviation if fading else 0.0,
+    )
+
+
+def _filters(link: Link, pulse: Pulse) -> Filters:
+    step, carrier = pulse.samples_per_symbol, link.carrier
+
+    def polyphase(taps: Samples, first_sample: int) -> Singles:
+        if carrier is None:
+            by_rail = taps[:, None]
+        else:
+            cycles = (first_sample + np.arange(taps.size)) * carrier.cycles_per_symbol / step
+            mixed = np.sqrt(2) * taps * np.exp(-2j * np.pi * cycles)
+            by_rail = np.column_stack([mixed.real, mixed.imag])[:, : 2 if needs_quadrature(link) else 1]
+        before = first_sample % step
+        padded = np.pad(by_rail, [(before, -(before + taps.size) % step), (0, 0)])
+        return np.ascontiguousarray(padded.reshape(-1, step, by_rail.shape[1]).swapaxes(0, 1), np.float32)
+
+    transmit = polyphase(pulse.taps, 0)[:, ::-1].copy()
+    first_sample, weights = pulse.matched_taps(link.receiver.timing_error)
+    return Filters(
+        transmit=transmit,
+        transmit_first=1 - transmit.shape[1],
+        receive=polyphase(weights, first_sample),
+        receive_first=first_sample // step,
+        turn_per_symbol=np.uint64(int(Fraction(carrier.cycles_per_symbol) % 1 * 2**64) if carrier else 0),
+    )
+
+
+def _frames(framing: Framing) -> Frames:
+    corrects = framing.first_correcting_try < framing.tries and framing.code.k < framing.n
+    return Frames(
+        n=framing.n,
+        message_bits=framing.message_bits,
+        syndrome_shift=framing.code.k,
+        tries=framing.tries,
+        first_correcting_try=framing.first_correcting_try if corrects else framing.tries,
+        encoder=gf2.byte_tables(framing.generator),
+        reader=gf2.byte_tables(framing.reader),
+        corrections=framing.corrections if corrects else np.zeros(1, np.uint64),
+    )
