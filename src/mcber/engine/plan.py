@@ -45,8 +45,10 @@ class Modem(NamedTuple):
     """[index, 3], for SEARCH."""
     labels: NDArray[np.uint32]
     """By index."""
+
+
+class Fades(NamedTuple):
     coherence_symbols: int
-    """0 without fading."""
     line_of_sight: float
     scatter_deviation: float
 
@@ -87,22 +89,25 @@ class Frames(NamedTuple):
 class Plan:
     layout: Layout
     modem: Modem
+    fades: Fades | None
     filters: Filters | None
     frames: Frames | None
 
 
 @functools.lru_cache(maxsize=8)
 def lower(link: Link) -> Plan:
+    fading = link.fading
     return Plan(
         layout_of(link),
         _modem(link),
+        fading and Fades(fading.coherence_symbols, fading.line_of_sight, fading.scatter_deviation),
         link.pulse and _filters(link, link.pulse),
         link.framing and _frames(link.framing),
     )
 
 
 def _modem(link: Link) -> Modem:
-    modulation, gain, fading = modulation_of(link), link.receiver.residual_gain, link.fading
+    modulation, gain = modulation_of(link), link.receiver.residual_gain
     to_decision = np.array([[gain.real, -gain.imag, 0], [gain.imag, gain.real, 0]])
     points, labels = modulation.points, modulation.point_labels
     decision, levels = Decision.SEARCH, (1, 1)
@@ -125,9 +130,6 @@ def _modem(link: Link) -> Modem:
         levels_q=levels[1],
         candidates=np.column_stack([points.real, points.imag, -(np.abs(points) ** 2) / 2]).astype(np.float32),
         labels=labels.astype(np.uint32),
-        coherence_symbols=fading.coherence_symbols if fading else 0,
-        line_of_sight=fading.line_of_sight if fading else 1.0,
-        scatter_deviation=fading.scatter_deviation if fading else 0.0,
     )
 
 

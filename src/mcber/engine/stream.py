@@ -17,8 +17,8 @@ STREAM_VERSION = 1
 """Raise this whenever a block's counts change by more than rounding: stored counts are then not continued."""
 
 MULTIPLIERS = (0xD2511F53, 0xCD9E8D57)
-KEY_STEPS = (0x9E3779B9, 0xBB67AE85)
-ROUNDS = 10
+_KEY_STEPS = (0x9E3779B9, 0xBB67AE85)
+_ROUNDS = 10
 
 # A tag is the sum of a purpose, the attempt (of ARQ) and the plane.
 DATA, NOISE, FADE = 0 << 28, 1 << 28, 2 << 28
@@ -38,12 +38,16 @@ def derive_key(*identity: object) -> int:
     return int.from_bytes(hashlib.sha256(repr(identity).encode()).digest()[:8], "little")
 
 
+def round_keys(key: int) -> list[int]:
+    """Philox's two key words for each round in turn."""
+    return [(half + index * step) & _LOW_HALF for index in range(_ROUNDS) for half, step in zip((key, key >> 32), _KEY_STEPS, strict=True)]
+
+
 def philox(counters: NDArray[np.uint64], key: int) -> Words:
     """Four words for each column of four counter words."""
     c0, c1, c2, c3 = counters
-    for index in range(ROUNDS):
-        k0 = (key + index * KEY_STEPS[0]) & _LOW_HALF
-        k1 = ((key >> 32) + index * KEY_STEPS[1]) & _LOW_HALF
+    keys = round_keys(key)
+    for k0, k1 in zip(keys[::2], keys[1::2], strict=True):
         p0, p1 = c0 * MULTIPLIERS[0], c2 * MULTIPLIERS[1]
         c0, c1, c2, c3 = (p1 >> 32) ^ c1 ^ k0, p1 & _LOW_HALF, (p0 >> 32) ^ c3 ^ k1, p0 & _LOW_HALF
     return np.stack([c0, c1, c2, c3], axis=-1, dtype=np.uint32, casting="unsafe")

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 from numba.core import event
+from numpy.typing import NDArray
 
 from mcber.arrays import Integers
 from mcber.engine.backend import Say
 from mcber.engine.cpu import kernels, workspace
-from mcber.engine.cpu.simd import LANES
+from mcber.engine.cpu.simd import REGISTER
 from mcber.engine.layout import Tally, deviation_at, stream_key
 from mcber.engine.plan import Plan, lower
+from mcber.engine.stream import round_keys
 from mcber.link.link import Link
 from mcber.link.operating_point import OperatingPoint
 
@@ -28,7 +30,7 @@ class CpuBackend:
 
     def prepare(self, link: Link, say: Say) -> None:
         with event.install_listener("numba:compile", _Announcer(say)):
-            _bound_kernel(link)(1.0, 0, 0, np.zeros((0, len(Tally), 2), np.int64))
+            _bound_kernel(link)(1.0, _keys(0), 0, np.zeros((0, len(Tally), 2), np.int64))
 
     def submit(self, link: Link, point: OperatingPoint, seed: int, blocks: range) -> Future[Integers]:
         return self._pool.submit(count_blocks, link, point, seed, blocks)
@@ -39,9 +41,12 @@ class CpuBackend:
 
 def count_blocks(link: Link, point: OperatingPoint, seed: int, blocks: range) -> Integers:
     counts = np.zeros((len(blocks), len(Tally), 2), np.int64)
-    signed_key = (stream_key(link, seed, point) ^ 1 << 63) - (1 << 63)
-    _bound_kernel(link)(deviation_at(point), signed_key, blocks.start, counts)
+    _bound_kernel(link)(deviation_at(point), _keys(stream_key(link, seed, point)), blocks.start, counts)
     return counts
+
+
+def _keys(key: int) -> NDArray[np.uint64]:
+    return np.array(round_keys(key), np.uint64)
 
 
 _of_thread = threading.local()
@@ -58,9 +63,9 @@ def _bound_kernel(link: Link) -> Callable[..., Any]:
 def _bind(plan: Plan) -> Callable[..., Any]:
     sizes = workspace.sizes_for(plan)
     modem = plan.modem._replace(
-        points=np.pad(plan.modem.points, [(0, 0), (0, 2 * LANES)]), labels=np.pad(plan.modem.labels, (0, 2 * LANES))
+        points=np.pad(plan.modem.points, [(0, 0), (0, 2 * REGISTER)]), labels=np.pad(plan.modem.labels, (0, 2 * REGISTER))
     )
-    common = (modem, plan.filters, sizes, workspace.scratch_for(sizes))
+    common = (modem, plan.fades, plan.filters, sizes, workspace.scratch_for(sizes))
     if plan.frames is None:
         return functools.partial(kernels.count_symbols, *common)
     return functools.partial(kernels.count_coded, plan.frames, workspace.frame_scratch_for(plan, sizes), *common)

@@ -2,12 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+
 from mcber.engine.cpu import simd
-from mcber.engine.cpu.simd import LANES, inline, stage
+from mcber.engine.cpu.simd import LANES, REGISTER, inline, stage
 from mcber.engine.cpu.workspace import Scratch, Sizes
 from mcber.engine.layout import Tally
 
 SYMBOL_ERRORS, BIT_ERRORS = int(Tally.SYMBOL_ERRORS), int(Tally.BIT_ERRORS)
+
+_ONES = np.bitwise_count(np.arange(REGISTER)).astype(np.uint32)
 
 OpenUnit = tuple[int, int, int]
 """Where the unit that is being counted ends, and its symbol and bit errors so far."""
@@ -32,10 +36,9 @@ def count_errors(sizes: Sizes, scratch: Scratch, width: int, first: int, count: 
     simd.store(decided, count, simd.load(labels, lead + count))  # so that a ragged end has no errors
     if sizes.unit_symbols == 1:
         symbols = bits = squares = simd.words(0)
-        ones_in_lane = simd.bit_count(simd.word_lanes())
         for at in range(0, count, LANES):
             wrong = simd.load(labels, lead + at) ^ simd.load(decided, at)
-            ones = simd.permute(ones_in_lane, wrong) if 1 << width <= LANES else simd.bit_count(wrong)
+            ones = simd.permute(_ONES, 0, wrong) if 1 << width <= REGISTER else simd.bit_count(wrong)
             symbols += simd.minimum(ones, 1)
             bits += ones
             squares += ones * ones
@@ -45,13 +48,10 @@ def count_errors(sizes: Sizes, scratch: Scratch, width: int, first: int, count: 
         counts[BIT_ERRORS, 1] += simd.total(squares)
         return unit
     # Longer units are walked from error to error, as most of a sweep's time goes where errors are rare.
-    for start in range(0, count, 64):
-        lanes = 0
-        for at in range(start, min(start + 64, count), LANES):
-            wrong = simd.load(labels, lead + at) ^ simd.load(decided, at)
-            lanes |= simd.mask_bits(wrong > 0) << (at - start)
+    for start in range(0, count, LANES):
+        lanes = simd.mask_bits(simd.load(labels, lead + start) ^ simd.load(decided, start) > 0)
         while lanes:
-            at = start + simd.count_ones(~lanes & (lanes - 1))
+            at = start + simd.lowest_one(lanes)
             lanes &= lanes - 1
             if first + at >= unit[0]:
                 close_unit(counts, unit)

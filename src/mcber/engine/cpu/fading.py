@@ -5,21 +5,21 @@ from typing import Any
 from mcber.engine.cpu import simd
 from mcber.engine.cpu.random import STEP, Address, add_normals
 from mcber.engine.cpu.simd import LANES, fma, stage
-from mcber.engine.plan import Modem
+from mcber.engine.plan import Fades
 
 
 @stage
-def draw_fades(modem: Modem, address: Address, tag: int, first: int, count: int, spare: Any, fades: Any) -> None:
+def draw_fades(fading: Fades, address: Address, tag: int, first: int, count: int, spare: Any, fades: Any) -> None:
     """One fade for each of the symbols from ``first``, a multiple of 4, on."""
-    held = modem.coherence_symbols
+    held = fading.coherence_symbols
     first_fade = first // held & ~3
     drawn_count = (first + count - 1) // held - first_fade + 1
     for rail in range(2):
         out = fades[rail]
         drawn = out if held == 1 else spare
         for at in range(0, drawn_count + STEP, LANES):
-            simd.store(drawn, at, 0.0 if rail else modem.line_of_sight)
-        add_normals(drawn, drawn_count, modem.scatter_deviation, address, tag | rail, first_fade)
+            simd.store(drawn, at, 0.0 if rail else fading.line_of_sight)
+        add_normals(drawn, drawn_count, fading.scatter_deviation, address, tag | rail, first_fade)
         if held > 1:
             for index in range(drawn_count):
                 start = (first_fade + index) * held - first

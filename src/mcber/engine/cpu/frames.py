@@ -14,7 +14,7 @@ _FLAG_SHIFT, _RETRANSMISSIONS_SHIFT = 7, 8
 _FRAME_ERRORS, _DETECTED_ERRORS = int(Tally.FRAME_ERRORS), int(Tally.DETECTED_ERRORS)
 _UNDETECTED_ERRORS, _RETRANSMISSIONS = int(Tally.UNDETECTED_ERRORS), int(Tally.RETRANSMISSIONS)
 
-_LONG_GAP_SYMBOLS = 96
+_LONG_GAP_SYMBOLS = 128
 
 _Writer = tuple[Any, int]
 """The latest bits written, and the position of the next."""
@@ -70,7 +70,9 @@ def pack_labels(labels: Any, count: int, width: int, bits: Any, first_bit: int) 
     writer = (u64(0), first_bit)
     if width == 1:
         for at in range(0, count, LANES):
-            writer = _write(bits, writer, simd.mask_bits(simd.reverse(simd.load(labels, at)) > 0), LANES)
+            packed = simd.mask_bits(simd.reverse(simd.load(labels, at)) > 0)
+            for word in range(LANES // 32):
+                bits[(first_bit + at >> 5) + word] = packed >> (LANES - 32 - 32 * word)
     else:
         for at in range(0, count, 2):
             writer = _write(bits, writer, labels[at] << width | labels[at + 1], 2 * width)
@@ -110,7 +112,7 @@ def count_frames(outcomes: Any, count: int, unit_frames: int, counts: Any) -> No
         if not lanes:
             start += LANES
             continue
-        start = (start + simd.count_ones(~lanes & (lanes - 1))) // unit_frames * unit_frames
+        start = (start + simd.lowest_one(lanes)) // unit_frames * unit_frames
         bits = detected = undetected = retransmissions = 0
         for frame in range(start, start + unit_frames):
             outcome = i64(outcomes[frame])

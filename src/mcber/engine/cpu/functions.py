@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from mcber.engine.cpu import simd
-from mcber.engine.cpu.simd import LANES, Vector, fma, inline
+from mcber.engine.cpu.simd import REGISTER, Vector, fma, inline
 
 _SIGN = 1 << 31
 _ROOT_HALF = 0x3F3504F3  # the bits of float32 √½
@@ -21,8 +21,8 @@ _ARCTANGENT = (
 
 @inline
 def _polynomial(x: Vector, coefficients: tuple[float, ...]) -> Vector:
-    value = simd.floats(coefficients[0])
-    for index in range(1, len(coefficients)):
+    value = fma(x, coefficients[0], coefficients[1])
+    for index in range(2, len(coefficients)):
         value = fma(value, x, coefficients[index])
     return value
 
@@ -30,9 +30,9 @@ def _polynomial(x: Vector, coefficients: tuple[float, ...]) -> Vector:
 @inline
 def radius_of(scaled_uniform: Vector) -> Vector:
     """√(-2 ln u), given u times 2^32."""
-    shifted = simd.as_words(scaled_uniform) - (_ROOT_HALF + (32 << 23))
-    exponent = shifted & 0xFF800000  # times 2^23, and such that the mantissa lies in [√½, √2)
-    excess = simd.as_floats((shifted & 0x007FFFFF) + _ROOT_HALF) - 1.0
+    bits = simd.as_words(scaled_uniform)
+    exponent = (bits - (_ROOT_HALF + (32 << 23))) & 0xFF800000  # times 2^23; leaves a mantissa in [√½, √2)
+    excess = fma(simd.as_floats(bits - exponent), 2.0**-32, -1.0)
     from_exponent = simd.signed_to_floats(exponent) * (-2 * math.log(2) / 2**23)
     return simd.sqrt(fma(excess, _polynomial(excess, _LOG), from_exponent))
 
@@ -59,11 +59,11 @@ def turns_of(u: Vector, v: Vector) -> Vector:
 
 
 @inline
-def look_up(table: Any, size: int, indices: Vector) -> Vector:
-    """The table must be padded to two vectors."""
-    if size > 2 * LANES:
-        return simd.gather(table, 0, indices)
-    low = simd.permute(simd.load(table, 0), indices)
-    if size <= LANES:
+def look_up(table: Any, offset: int, size: int, indices: Vector) -> Vector:
+    """``table[offset + indices]`` for indices below ``size``. The table must have two registers of slack."""
+    if size > 2 * REGISTER:
+        return simd.gather(table, offset, indices)
+    low = simd.permute(table, offset, indices)
+    if size <= REGISTER:
         return low
-    return simd.where(indices < LANES, low, simd.permute(simd.load(table, LANES), indices))
+    return simd.where(indices < REGISTER, low, simd.permute(table, offset + REGISTER, indices))

@@ -10,7 +10,7 @@ from mcber.engine.cpu.random import Address, fill_words
 from mcber.engine.cpu.simd import entry, i64
 from mcber.engine.cpu.tile import send_tile
 from mcber.engine.cpu.workspace import FrameScratch, Scratch, Sizes
-from mcber.engine.plan import Filters, Frames, Modem
+from mcber.engine.plan import Fades, Filters, Frames, Modem
 from mcber.engine.stream import DATA
 
 
@@ -27,24 +27,25 @@ def _kernels(version: int) -> tuple[Any, Any]:
     @entry
     def count_symbols(
         modem: Modem,
+        fading: Fades | None,
         filters: Filters | None,
         sizes: Sizes,
         scratch: Scratch,
         deviation: float,
-        key: int,
+        round_keys: Any,
         first_block: int,
         counts: Any,
     ) -> int:
         width = modem.bits_per_symbol
         for index in range(len(counts)):
-            address, unit = Address(key, first_block + index), (i64(0), i64(0), i64(0))
+            address, unit = Address(round_keys, first_block + index), (i64(0), i64(0), i64(0))
             for first in range(0, sizes.block_symbols, sizes.tile_symbols):
                 count = min(sizes.tile_symbols, sizes.block_symbols - first)
                 first_word = (first - sizes.lead_symbols) * width >> 5 & ~3
                 end_word = (first + count + sizes.trail_symbols) * width + 31 >> 5
                 fill_words(scratch.bits, end_word - first_word, address, i64(DATA), first_word)
                 first_bit = first * width - first_word * 32
-                send_tile(modem, filters, sizes, scratch, deviation, address, i64(0), first, count, scratch.bits, first_bit)
+                send_tile(modem, fading, filters, sizes, scratch, deviation, address, i64(0), first, count, scratch.bits, first_bit)
                 unit = count_errors(sizes, scratch, width, first, count, counts[index], unit)
             close_unit(counts[index], unit)
         return version
@@ -54,18 +55,19 @@ def _kernels(version: int) -> tuple[Any, Any]:
         frames: Frames,
         framed: FrameScratch,
         modem: Modem,
+        fading: Fades | None,
         filters: Filters | None,
         sizes: Sizes,
         scratch: Scratch,
         deviation: float,
-        key: int,
+        round_keys: Any,
         first_block: int,
         counts: Any,
     ) -> int:
         width, n, lead = modem.bits_per_symbol, frames.n, sizes.lead_frames
         block_frames = sizes.block_symbols * width // n
         for index in range(len(counts)):
-            address, unit = Address(key, first_block + index), (i64(0), i64(0), i64(0))
+            address, unit = Address(round_keys, first_block + index), (i64(0), i64(0), i64(0))
             words = (block_frames + 2 * lead) * frames.message_bits + 31 >> 5
             fill_words(framed.messages, words, address, i64(DATA), -lead * frames.message_bits >> 5)
             encode(frames, block_frames + 2 * lead, framed.messages, framed.sent)
@@ -81,7 +83,7 @@ def _kernels(version: int) -> tuple[Any, Any]:
                     if count <= 0:
                         break
                     first_bit = lead * n + first * width
-                    send_tile(modem, filters, sizes, scratch, deviation, address, attempt, first, count, framed.sent, first_bit)
+                    send_tile(modem, fading, filters, sizes, scratch, deviation, address, attempt, first, count, framed.sent, first_bit)
                     pack_labels(scratch.decided, count, width, framed.received, first * width)
                     if not attempt:
                         unit = count_errors(sizes, scratch, width, first, count, counts[index], unit)

@@ -12,16 +12,16 @@ _GRID, _SECTOR = int(Decision.GRID), int(Decision.SECTOR)
 
 @stage
 def unpack_labels(bits: Any, first_bit: int, width: int, count: int, labels: Any) -> None:
-    """Cut a bit stream, most significant bit of each word first, into labels."""
-    within_vector = simd.word_lanes() * width
-    straddles = 32 % width != 0
+    """Cut a bit stream, most significant bit of each word first, into labels, from a word's boundary on."""
+    offsets = simd.word_lanes() * width
+    words, shifts, words_per_vector = offsets >> 5, offsets & 31, LANES // 32 * width
+    word, straddles = first_bit >> 5, width & (width - 1) != 0
     for at in range(0, count, LANES):
-        start = first_bit + at * width
-        offsets, near = within_vector + (start & 31), simd.load(bits, start >> 5)
-        aligned = simd.permute(near, offsets >> 5) << (offsets & 31)
+        aligned = look_up(bits, word, words_per_vector, words) << shifts
         if straddles:
-            aligned = aligned | (simd.permute(near, (offsets >> 5) + 1) >> 1 >> (31 - (offsets & 31)))
+            aligned = aligned | look_up(bits, word + 1, words_per_vector, words) >> 1 >> (31 - shifts)
         simd.store(labels, at, aligned >> (32 - width))
+        word += words_per_vector
 
 
 @stage
@@ -30,7 +30,7 @@ def map_labels(modem: Modem, labels: Any, count: int, symbols: Any) -> None:
     for rail in range(modem.rails):
         points, out = modem.points[rail], symbols[rail]
         for at in range(0, count, LANES):
-            simd.store(out, at, look_up(points, order, simd.load(labels, at)))
+            simd.store(out, at, look_up(points, 0, order, simd.load(labels, at)))
 
 
 @inline
@@ -58,7 +58,7 @@ def decide(modem: Modem, samples: Any, count: int, decided: Any) -> None:
     if modem.rails == 1 and modem.decision == _GRID:
         for at in range(0, count, LANES):
             index = _level(fma(simd.load(in_phase, at), u_i, u_1), order)
-            simd.store(decided, at, look_up(labels, order, index))
+            simd.store(decided, at, look_up(labels, 0, order, index))
         return
     q_bits = simd.count_ones(modem.levels_q - 1)
     for at in range(0, count, LANES):
@@ -70,4 +70,4 @@ def decide(modem: Modem, samples: Any, count: int, decided: Any) -> None:
             index = simd.truncate(fma(turns_of(u, v), order, 0.5)) & (order - 1)
         else:
             index = _search(modem.candidates, u, v)
-        simd.store(decided, at, look_up(labels, order, index))
+        simd.store(decided, at, look_up(labels, 0, order, index))

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from mcber.engine.cpu import simd
 from mcber.engine.cpu.functions import from_polar, radius_of
-from mcber.engine.cpu.simd import LANES, Vector, inline, stage
-from mcber.engine.stream import KEY_STEPS, MULTIPLIERS, REFINE_BELOW, REFINEMENT, ROUNDS
+from mcber.engine.cpu.simd import LANES, Vector, fma, inline, stage
+from mcber.engine.stream import MULTIPLIERS, REFINE_BELOW, REFINEMENT
 
 STEP = 2 * LANES
 """Words from one Philox call. Sequences are made in whole steps, from a position that is a multiple of 4."""
@@ -14,30 +14,41 @@ _LOW_HALF = 0xFFFFFFFF
 
 
 class Address(NamedTuple):
-    """The block's part of the key and counter. Signed, since Numba turns mixed signs into floats."""
+    """What sets a block's stream apart."""
 
-    key: int
+    round_keys: Any
+    """From ``stream.round_keys``. Read from memory, they leave the registers to the counters."""
     block: int
+
+
+_State = tuple[Vector, Vector, Vector, Vector]
+"""Each word sits in the low half of a 64-bit lane. The high halves hold rubbish that nothing reads."""
+
+
+@inline
+def _round(state: _State, round_keys: Any, index: int) -> _State:
+    k0, k1 = simd.broadcast(round_keys, 2 * index), simd.broadcast(round_keys, 2 * index + 1)
+    p0, p1 = (state[0] & _LOW_HALF) * MULTIPLIERS[0], (state[2] & _LOW_HALF) * MULTIPLIERS[1]
+    return (p1 >> 32) ^ state[1] ^ k0, p1, (p0 >> 32) ^ state[3] ^ k1, p0
 
 
 @inline
 def philox(address: Address, tag: int, first: int) -> tuple[Vector, Vector]:
     """The even and the odd words of one step."""
-    # Each word sits in the low half of a 64-bit lane. The high halves hold rubbish that nothing reads.
-    c0, c1 = simd.pair_lanes() + (first >> 2), simd.pairs(tag)
-    c2, c3 = simd.pairs(address.block), simd.pairs(address.block >> 32)
-    for index in range(ROUNDS):
-        k0, k1 = address.key + index * KEY_STEPS[0], (address.key >> 32) + index * KEY_STEPS[1]
-        p0, p1 = (c0 & _LOW_HALF) * MULTIPLIERS[0], (c2 & _LOW_HALF) * MULTIPLIERS[1]
-        c0, c1, c2, c3 = (p1 >> 32) ^ c1 ^ k0, p1, (p0 >> 32) ^ c3 ^ k1, p0
-    return simd.zip_low_halves(c0, c2), simd.zip_low_halves(c1, c3)
+    keys, block = address
+    state = (simd.pair_lanes() + (first >> 2), simd.pairs(tag), simd.pairs(block), simd.pairs(block >> 32))
+    state = _round(_round(state, keys, 0), keys, 1)  # apart, as much of these two is the same in every step
+    for index in range(2, len(keys) // 2, 2):
+        state = _round(_round(state, keys, index), keys, index + 1)
+    return simd.zip_low_halves(state[0], state[2]), simd.zip_low_halves(state[1], state[3])
 
 
 @stage
 def fill_words(out: Any, count: int, address: Address, tag: int, first: int) -> None:
     for at in range(0, count, STEP):
         even, odd = philox(address, tag, first + at)
-        simd.store_zipped(out, at, even, odd)
+        simd.store(out, at, simd.zip_first(even, odd))
+        simd.store(out, at + LANES, simd.zip_second(even, odd))
 
 
 @inline
@@ -55,4 +66,5 @@ def add_normals(out: Any, count: int, deviation: float, address: Address, tag: i
         if simd.mask_bits(radius_words < REFINE_BELOW):
             scaled_uniform = refine(radius_words, philox(address, tag | REFINEMENT, first + at)[0])
         even, odd = from_polar(radius_of(scaled_uniform), angle_words)
-        simd.add_zipped(out, at, deviation, even, odd)
+        simd.store(out, at, fma(simd.zip_first(even, odd), deviation, simd.load(out, at)))
+        simd.store(out, at + LANES, fma(simd.zip_second(even, odd), deviation, simd.load(out, at + LANES)))

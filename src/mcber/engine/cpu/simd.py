@@ -5,11 +5,12 @@ types map straight onto LLVM vectors, which LLVM fits to any processor. A scalar
 Nothing here is approximate or reordered, so processors with FMA give the same results at any width.
 """
 
+import contextlib
 import functools
 import inspect
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
@@ -27,33 +28,45 @@ i64: Any = numba.int64
 u64: Any = numba.uint64
 
 _FEATURES = (get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES).split(",")
-LANES = 16 if "+avx512f" in _FEATURES else 8
-_PERMUTE = "avx512.permvar.si.512" if LANES == 16 else "avx2.permd" if "+avx2" in _FEATURES else None
+REGISTER = 16 if "+avx512f" in _FEATURES else 8
+"""Lanes of one register, and so the entries of a table that ``permute`` can pick from."""
+LANES = 4 * REGISTER
+"""A vector is four registers in step. With one, long chains of dependent operations halve the speed."""
+_PERMUTE = "avx512.permvar.si.512" if REGISTER == 16 else "avx2.permd" if "+avx2" in _FEATURES else None
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+def _part(function: _Function, **options: bool) -> _Function:
+    compiled: Any = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    # Numba would compile it again for each constant that it is called with.
+    template_for = compiled.get_call_template
+    compiled.get_call_template = lambda given, keywords: template_for(tuple(map(types.unliteral, given)), keywords)
+    return cast(_Function, compiled)
+
+
 def stage(function: _Function) -> _Function:
     """Compile a part of a kernel. It cannot allocate, so arrays pass without reference counting."""
-    compiled: _Function = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
-    return compiled
+    return _part(function)
+
+
+def outline(function: _Function) -> _Function:
+    """For what mainly calls stages: it is pasted into its caller, or they would all be compiled once more."""
+    return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def inline(function: _Function) -> _Function:
     """Compile a part of a hot loop's body."""
-    compiled: _Function = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    return compiled
+    return _part(function, forceinline=True)
 
 
 def entry(function: _Function) -> _Function:
     """Compile a kernel that Python calls, and keep it on disk where there is a place for it."""
     compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    try:
+    with contextlib.suppress(RuntimeError):  # no folder is writable
         compiled.enable_caching()
-    except RuntimeError:  # no folder is writable
-        pass
-    return compiled  # type: ignore[no-any-return]
+    return cast(_Function, compiled)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
@@ -130,6 +143,10 @@ def _define(key: Any, emit: Callable[..., Any], forms: Sequence[tuple[Any, ...]]
     def lower(context: Any, builder: Any, called: Any, values: Any) -> Any:
         emitter, form = _Emitter(context, builder), form_for(called.args)
         assert form is not None
+        # Unaligned, each spilled register would straddle two cache lines. llvmlite prints the alignment only
+        # beside another attribute.
+        builder.function.attributes.alignstack = 64
+        builder.function.attributes.add("nounwind" if "alwaysinline" in builder.function.attributes else "noinline")
         result = emit(emitter, *map(emitter.convert, values, called.args, form[1:]))
         return context.get_dummy_value() if result is None else result
 
@@ -219,10 +236,11 @@ def store(emitter: _Emitter, data: Any, index: Any, vector: Any) -> None:
     emitter.ir.store(vector, emitter.address(data, index, vector.type), align=4)
 
 
-@_operation((_FLOATS, _FLOAT_ARRAY, _INDEX))
+@_operation((_FLOATS, _FLOAT_ARRAY, _INDEX), (_PAIRS, types.uint64[::1], _INDEX))
 def broadcast(emitter: _Emitter, data: Any, index: Any) -> Any:
     """The element at a flat index, in every lane."""
-    return emitter.splat(emitter.ir.load(emitter.ir.gep(data, [index])), LANES)
+    element = emitter.ir.load(emitter.ir.gep(data, [index]))
+    return emitter.splat(element, LANES if isinstance(element.type, ir.FloatType) else LANES // 2)
 
 
 @_operation((_WORDS, _WORD_ARRAY, _INDEX, _WORDS), (_FLOATS, _FLOAT_ARRAY, _INDEX, _WORDS))
@@ -236,17 +254,19 @@ def gather(emitter: _Emitter, data: Any, offset: Any, indices: Any) -> Any:
     return gathered
 
 
-@_operation((_WORDS, _WORDS, _WORDS), (_FLOATS, _FLOATS, _WORDS))
-def permute(emitter: _Emitter, vector: Any, indices: Any) -> Any:
-    """``vector[indices % LANES]``"""
-    if _PERMUTE:
-        as_integers = emitter.ir.bitcast(vector, _WORDS.llvm)
-        return emitter.ir.bitcast(emitter.call(f"x86.{_PERMUTE}", _WORDS.llvm, as_integers, indices), vector.type)
-    permuted = vector
-    for lane in map(_I32, range(LANES)):
-        index = emitter.ir.and_(emitter.ir.extract_element(indices, lane), _I32(LANES - 1))
-        permuted = emitter.ir.insert_element(permuted, emitter.ir.extract_element(vector, index), lane)
-    return permuted
+@_operation((_WORDS, _WORD_ARRAY, _INDEX, _WORDS), (_FLOATS, _FLOAT_ARRAY, _INDEX, _WORDS))
+def permute(emitter: _Emitter, data: Any, offset: Any, indices: Any) -> Any:
+    """``data[offset + indices % REGISTER]``, much faster than ``gather``."""
+    if _PERMUTE is None:
+        return gather(emitter, data, offset, emitter.ir.and_(indices, emitter.splat(_I32(REGISTER - 1), LANES)))
+    register = ir.VectorType(_I32, REGISTER)
+    table = emitter.ir.load(emitter.address(data, offset, register), align=4)
+    parts = [
+        emitter.call(f"x86.{_PERMUTE}", register, table, emitter.shuffle(indices, indices, range(at, at + REGISTER)))
+        for at in range(0, LANES, REGISTER)
+    ]
+    halves = [emitter.shuffle(parts[at], parts[at + 1], range(LANES // 2)) for at in (0, 2)]
+    return emitter.ir.bitcast(emitter.shuffle(halves[0], halves[1], range(LANES)), ir.VectorType(data.type.pointee, LANES))
 
 
 @_operation((_FLOATS, _FLOATS, _FLOATS, _FLOATS))
@@ -336,25 +356,23 @@ def zip_low_halves(emitter: _Emitter, first: Any, second: Any) -> Any:
     return emitter.shuffle(as_words(emitter, first), as_words(emitter, second), lanes)
 
 
-@_operation((types.none, _FLOAT_ARRAY, _INDEX, _FLOATS, _FLOATS, _FLOATS))
-def add_zipped(emitter: _Emitter, data: Any, index: Any, scale: Any, even: Any, odd: Any) -> None:
-    """Add scale times even[0], odd[0], even[1], ... to two vectors' worth of data."""
-    for half, zipped in enumerate(_zip(emitter, even, odd)):
-        at = emitter.ir.add(index, index.type(half * LANES))
-        store(emitter, data, at, fma(emitter, zipped, scale, load(emitter, data, at)))
+@_operation((_FLOATS, _FLOATS, _FLOATS), (_WORDS, _WORDS, _WORDS))
+def zip_first(emitter: _Emitter, even: Any, odd: Any) -> Any:
+    """The first half of even[0], odd[0], even[1], ..."""
+    return emitter.shuffle(even, odd, [lane + offset for lane in range(LANES // 2) for offset in (0, LANES)])
 
 
-@_operation((types.none, _WORD_ARRAY, _INDEX, _WORDS, _WORDS))
-def store_zipped(emitter: _Emitter, data: Any, index: Any, even: Any, odd: Any) -> None:
-    for half, zipped in enumerate(_zip(emitter, even, odd)):
-        store(emitter, data, emitter.ir.add(index, index.type(half * LANES)), zipped)
-
-
-def _zip(emitter: _Emitter, even: Any, odd: Any) -> list[Any]:
-    lanes = [lane + offset for lane in range(LANES) for offset in (0, LANES)]
-    return [emitter.shuffle(even, odd, half) for half in (lanes[:LANES], lanes[LANES:])]
+@_operation((_FLOATS, _FLOATS, _FLOATS), (_WORDS, _WORDS, _WORDS))
+def zip_second(emitter: _Emitter, even: Any, odd: Any) -> Any:
+    return emitter.shuffle(even, odd, [lane + offset for lane in range(LANES // 2, LANES) for offset in (0, LANES)])
 
 
 @_operation((_INDEX, types.uint64))
 def count_ones(emitter: _Emitter, scalar: Any) -> Any:
     return emitter.ir.ctpop(scalar)
+
+
+@_operation((_INDEX, types.uint64))
+def lowest_one(emitter: _Emitter, scalar: Any) -> Any:
+    """The position of the lowest bit that is set."""
+    return emitter.ir.cttz(scalar, ir.IntType(1)(0))

@@ -5,16 +5,17 @@ from typing import Any
 from mcber.engine.cpu.fading import apply_fades, draw_fades, remove_fades
 from mcber.engine.cpu.modem import decide, map_labels, unpack_labels
 from mcber.engine.cpu.random import Address, add_normals
-from mcber.engine.cpu.simd import i64, stage, u64
+from mcber.engine.cpu.simd import i64, outline, u64
 from mcber.engine.cpu.waveform import pass_waveform, turn
 from mcber.engine.cpu.workspace import Scratch, Sizes
-from mcber.engine.plan import Filters, Modem
+from mcber.engine.plan import Fades, Filters, Modem
 from mcber.engine.stream import ATTEMPT_SHIFT, FADE, NOISE
 
 
-@stage
+@outline
 def send_tile(
     modem: Modem,
+    fading: Fades | None,
     filters: Filters | None,
     sizes: Sizes,
     scratch: Scratch,
@@ -34,8 +35,8 @@ def send_tile(
     mapped = lead + count + sizes.trail_symbols
     unpack_labels(bits, first_bit - lead * width, width, mapped, scratch.labels)
     map_labels(modem, scratch.labels, mapped, scratch.symbols)
-    if modem.coherence_symbols:
-        draw_fades(modem, address, FADE | of_attempt, first - lead, mapped, scratch.plane, scratch.fades)
+    if fading is not None:
+        draw_fades(fading, address, FADE | of_attempt, first - lead, mapped, scratch.plane, scratch.fades)
         apply_fades(scratch.fades, mapped, scratch.symbols)
     if filters is None:
         samples = scratch.symbols
@@ -52,6 +53,6 @@ def send_tile(
         )  # fmt: skip
         if step:
             turn(samples, count, since_start, -step)
-    if modem.coherence_symbols:
+    if fading is not None:
         remove_fades(scratch.fades, lead, count, samples)
     decide(modem, samples, count, scratch.decided)

@@ -5,81 +5,47 @@ from typing import Any
 from mcber.engine.cpu import simd
 from mcber.engine.cpu.functions import from_polar
 from mcber.engine.cpu.random import Address, add_normals
-from mcber.engine.cpu.simd import LANES, Vector, fma, inline, stage, u64
+from mcber.engine.cpu.simd import LANES, fma, outline, stage, u64
 from mcber.engine.plan import Filters
-
-FILTER_STEP = 4 * LANES
-"""Filters make four vectors at once, which hides the latency of their sums."""
-
-_Four = tuple[Vector, Vector, Vector, Vector]
-
-
-@inline
-def _load_four(data: Any, at: int) -> _Four:
-    return (
-        simd.load(data, at),
-        simd.load(data, at + LANES),
-        simd.load(data, at + 2 * LANES),
-        simd.load(data, at + 3 * LANES),
-    )
-
-
-@inline
-def _store_four(data: Any, at: int, four: _Four) -> None:
-    simd.store(data, at, four[0])
-    simd.store(data, at + LANES, four[1])
-    simd.store(data, at + 2 * LANES, four[2])
-    simd.store(data, at + 3 * LANES, four[3])
-
-
-@inline
-def _add_scaled(sums: _Four, tap: Vector, four: _Four) -> _Four:
-    return (
-        fma(four[0], tap, sums[0]),
-        fma(four[1], tap, sums[1]),
-        fma(four[2], tap, sums[2]),
-        fma(four[3], tap, sums[3]),
-    )
 
 
 @stage
 def _shape(taps: Any, symbols: Any, rail: int, first: int, count: int, plane: Any) -> None:
     length, width = taps.shape
-    own, other, zero = symbols[rail], symbols[1], simd.floats(0)
-    for at in range(0, count, FILTER_STEP):
-        sums = (zero, zero, zero, zero)
+    own, other = symbols[rail], symbols[1]
+    for at in range(0, count, LANES):
+        from_own = from_other = simd.floats(0)
         if width == 1:
             for k in range(length):
-                sums = _add_scaled(sums, simd.broadcast(taps, k), _load_four(own, first + at + k))
+                from_own = fma(simd.load(own, first + at + k), simd.broadcast(taps, k), from_own)
+            simd.store(plane, at, from_own)
         else:
-            more = sums
             for k in range(length):
-                sums = _add_scaled(sums, simd.broadcast(taps, 2 * k), _load_four(own, first + at + k))
-                more = _add_scaled(more, simd.broadcast(taps, 2 * k + 1), _load_four(other, first + at + k))
-            sums = _add_scaled(sums, simd.floats(1), more)
-        _store_four(plane, at, sums)
+                from_own = fma(simd.load(own, first + at + k), simd.broadcast(taps, 2 * k), from_own)
+                from_other = fma(simd.load(other, first + at + k), simd.broadcast(taps, 2 * k + 1), from_other)
+            simd.store(plane, at, from_own + from_other)
 
 
 @stage
 def _match(taps: Any, plane: Any, first: int, count: int, samples: Any, rail: int) -> None:
     length, width = taps.shape
     own, other = samples[rail], samples[1]
-    for at in range(0, count, FILTER_STEP):
-        sums = _load_four(own, at)
+    for at in range(0, count, LANES):
+        to_own = simd.load(own, at)
         if width == 1:
             for k in range(length):
-                sums = _add_scaled(sums, simd.broadcast(taps, k), _load_four(plane, first + at + k))
+                to_own = fma(simd.load(plane, first + at + k), simd.broadcast(taps, k), to_own)
         else:
-            more = _load_four(other, at)
+            to_other = simd.load(other, at)
             for k in range(length):
-                four = _load_four(plane, first + at + k)
-                sums = _add_scaled(sums, simd.broadcast(taps, 2 * k), four)
-                more = _add_scaled(more, simd.broadcast(taps, 2 * k + 1), four)
-            _store_four(other, at, more)
-        _store_four(own, at, sums)
+                received = simd.load(plane, first + at + k)
+                to_own = fma(received, simd.broadcast(taps, 2 * k), to_own)
+                to_other = fma(received, simd.broadcast(taps, 2 * k + 1), to_other)
+            simd.store(other, at, to_other)
+        simd.store(own, at, to_own)
 
 
-@stage
+@outline
 def pass_waveform(
     filters: Filters,
     rails: int,
@@ -99,7 +65,7 @@ def pass_waveform(
     skipped = filters.receive_first - plane_first
     plane_count = skipped + count + receive_length - 1
     for rail in range(rails):
-        for at in range(0, count + FILTER_STEP, LANES):
+        for at in range(0, count, LANES):
             simd.store(samples[rail], at, 0.0)
     for rail in range(rails // width):
         for phase in range(phases):

@@ -7,8 +7,9 @@ from numpy.typing import DTypeLike, NDArray
 
 from mcber.engine.plan import Plan, Singles
 
-_TILE_SYMBOLS = 1024
-_SLACK = 208
+_TILE_SAMPLES = 1024
+"""A plane of a tile, with what the matched filter reads past its last symbol."""
+_SLACK = 272
 """Elements past the end of each array, for whole vectors. It also keeps rows off multiples of 4 KiB."""
 
 
@@ -57,14 +58,15 @@ def _aligned(rows: tuple[int, ...], length: int, dtype: DTypeLike) -> NDArray[An
 
 
 def sizes_for(plan: Plan) -> Sizes:
-    lead = trail = 0
+    lead = trail = overhang = 0
     if (filters := plan.filters) is not None:
         lead = _round_up(max(0, -(filters.receive_first & ~3) - filters.transmit_first), 32)
         trail = max(0, filters.receive_first + filters.receive.shape[1] - 1)
+        overhang = _round_up(filters.receive_first % 4 + filters.receive.shape[1] - 1, 32)
     return Sizes(
         block_symbols=plan.layout.symbols,
         unit_symbols=plan.layout.unit_symbols,
-        tile_symbols=max(_TILE_SYMBOLS, 4 * lead),
+        tile_symbols=_round_up(max(1, 5 * overhang), _TILE_SAMPLES) - overhang,
         lead_symbols=lead,
         trail_symbols=trail,
         lead_frames=_round_up(max(lead, trail) * plan.modem.bits_per_symbol, 128),
