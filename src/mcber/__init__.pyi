@@ -21,3 +21,15 @@ from .link.pulse import Rectangular as Rectangular
 from .link.pulse import RootRaisedCosine as RootRaisedCosine
 from .link.receiver import Receiver as Receiver
 from .version import __version__ as __version__
+from .coding.block_code import BlockCode as BlockCode
+from .coding.codes import BCH as BCH
+from .coding.codes import CRC as CRC
+from .coding.codes import Golay as Golay
+from .coding.codes import Hamming as Hamming
+from .coding.codes import LinearCode as LinearCode
+from .coding.codes import Repetition as Repetition
+from .coding.framing import ARQ as ARQ
+from .engine.chain import Signals as Signals
+from .engine.reference import Delivery as Delivery
+from .engine.reference import signals as signals
+from .engine.reference import transmit as transmit

@@ -8,3 +8,8 @@ def shipped_folder(name: Literal["kernels", "sweeps"]) -> Path:
     package = Path(__file__).resolve().parent
     installed = package / "shipped" / name
     return installed if installed.is_dir() else package.parents[1] / name
+
+
+def shipped_studies() -> dict[str, Path]:
+    """The studies that can be run by name, and their files."""
+    return {path.stem: path for path in sorted(shipped_folder("sweeps").glob("*.toml"))}

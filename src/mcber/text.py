@@ -1,9 +1,12 @@
 """How numbers and users' names appear in tables and messages."""
 
 import unicodedata
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-_RATE_PREFIXES = ("ber", "ser", "fer", "detected", "undetected", "p_value")
+Row = Mapping[str, Any]
+
+_RATE_PREFIXES = ("ber", "ser", "fer", "detected", "undetected", "simulated", "expected")
 
 
 def printable(text: str) -> str:
@@ -12,10 +15,48 @@ def printable(text: str) -> str:
 
 
 def cell_text(column: str, value: Any) -> str:
-    if value is None:
+    if value is None or value != value:  # or NaN
         return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "NO"
     if not isinstance(value, float):
         return printable(str(value))
-    if column == "seconds":
+    if column in ("seconds", "gap_db"):
         return f"{value:.2f}"
     return f"{value:.3e}" if column.startswith(_RATE_PREFIXES) and value else f"{value:.5g}"
+
+
+def table_columns(rows: Sequence[Row], axes: Sequence[str]) -> list[str]:
+    """The few columns of curves' rows that a reader wants at a glance."""
+
+    def has(column: str) -> bool:
+        return any(row[column] is not None for row in rows)
+
+    def with_theory(rate: str) -> list[str]:
+        lacking = any(row[f"{rate}_theory"] is None and row[f"{rate}_ideal"] is not None for row in rows)
+        return [f"{rate}_theory", f"{rate}_ideal"] if lacking else [f"{rate}_theory"]
+
+    columns = ["curve", *dict.fromkeys(axes)]
+    if has("frames"):
+        columns += ["frames", "frame_errors", "fer", "fer_low", "fer_high", *with_theory("fer"), "ber", "ber_theory", "throughput"]
+    else:
+        columns += ["symbols", "bit_errors", "ber", "ber_low", "ber_high", *with_theory("ber"), "ser", "ser_theory"]
+    columns += ["method"] * any(row["method"] != "direct" for row in rows)
+    return [column for column in [*columns, "stopped_by", "seconds"] if has(column)]
+
+
+def format_table(rows: Sequence[Row], columns: Sequence[str]) -> str:
+    """Columns that are empty throughout are left out."""
+    # Padded here because a rich Table folds or cuts digits to fit a narrow terminal.
+    from rich.cells import cell_len
+
+    padded_columns = []
+    for column in columns:
+        values = [row.get(column) for row in rows]
+        if all(value is None for value in values):
+            continue
+        cells = [column, *(cell_text(column, value) for value in values)]
+        width, is_text = max(map(cell_len, cells)), any(isinstance(value, str) for value in values)
+        gaps = [" " * (width - cell_len(cell)) for cell in cells]
+        padded_columns.append([c + gap if is_text else gap + c for c, gap in zip(cells, gaps, strict=True)])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*padded_columns, strict=True))

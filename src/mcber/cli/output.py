@@ -4,14 +4,12 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from mcber.text import cell_text, printable
-
-Row = Mapping[str, Any]
+from mcber.text import Row, format_table, printable
 
 format_option = click.option(
     "--format",
@@ -39,7 +37,7 @@ def print_rows(rows: Sequence[Row], output_format: str, table_columns: Sequence[
         writer.writeheader()
         writer.writerows({column: _inert(value) for column, value in row.items()} for row in rows)
     else:
-        _print_table(rows, table_columns or columns)
+        click.echo(format_table(rows, table_columns or columns))
 
 
 def _finite_or_none(value: Any) -> Any:
@@ -52,21 +50,3 @@ def _inert(value: Any) -> Any:
         return value
     text = printable(value)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def _print_table(rows: Sequence[Row], columns: Sequence[str]) -> None:
-    # Padded here because a rich Table folds or cuts digits to fit a narrow terminal.
-    from rich.cells import cell_len
-
-    padded_columns = []
-    for column in columns:
-        values = [row.get(column) for row in rows]
-        if all(value is None for value in values):
-            continue
-        cells = [column, *(cell_text(column, value) for value in values)]
-        width = max(map(cell_len, cells))
-        is_text = any(isinstance(value, str) for value in values)
-        gaps = [" " * (width - cell_len(cell)) for cell in cells]
-        padded_columns.append([c + gap if is_text else gap + c for c, gap in zip(cells, gaps, strict=True)])
-    for line in zip(*padded_columns, strict=True):
-        click.echo("  ".join(line).rstrip())

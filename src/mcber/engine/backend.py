@@ -1,28 +1,52 @@
-"""What the runner needs of anything that counts blocks."""
+"""What the runner needs of anything that counts blocks, and the form of it that runs on threads."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
-from numpy.typing import NDArray
-
-from mcber.link.link import Link
+from mcber.engine.counts import Counts
 from mcber.link.operating_point import OperatingPoint
 
 Say = Callable[[str], None]
 """Takes a one-line remark for the user."""
 
+CountBlocks = Callable[[Any, OperatingPoint, int, range], Counts]
+"""From a link (or a user's model), an operating point, a seed and block indices, to one row a block."""
+
 
 class Backend(Protocol):
-    name: str
-    slots: int
-    """How many calls it can work on at once."""
+    @property
+    def name(self) -> str: ...
 
-    def prepare(self, link: Link, say: Say) -> None:
+    @property
+    def slots(self) -> int:
+        """How many calls it works on at once."""
+
+    @property
+    def call_seconds(self) -> float:
+        """How long a call should take for its overhead to vanish."""
+
+    def prepare(self, subject: Any, say: Say) -> None:
         """Compile what the link needs, so that no later call has to."""
 
-    def submit(self, link: Link, point: OperatingPoint, seed: int, blocks: range) -> Future[NDArray[Any]]:
-        """Start on consecutive blocks. The result is [block, Tally, (total, sum of squares)]."""
+    def submit(self, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Future[Counts]: ...
 
     def close(self) -> None:
         """Drop what has not started, and free what is held."""
+
+
+class ThreadBackend:
+    call_seconds = 0.04
+
+    def __init__(self, name: str, count_blocks: CountBlocks, threads: int) -> None:
+        self.name, self.slots, self._count_blocks = name, threads, count_blocks
+        self._pool = ThreadPoolExecutor(threads, "mcber")
+
+    def prepare(self, subject: Any, say: Say) -> None:
+        """NumPy code needs no compiling."""
+
+    def submit(self, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Future[Counts]:
+        return self._pool.submit(self._count_blocks, subject, point, seed, blocks)
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)

@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from mcber.engine.counts import Counts, Size
 from mcber.engine.stream import derive_key
 from mcber.errors import InputError
 from mcber.link.channel import noise_deviation
@@ -15,17 +19,6 @@ from mcber.link.operating_point import OperatingPoint
 from mcber.value import fingerprint
 
 _MAX_BLOCK_SAMPLES = 1 << 28
-
-
-class Tally(IntEnum):
-    """What is counted. A block reports each one's total, and the sum over units of its square."""
-
-    SYMBOL_ERRORS = 0
-    BIT_ERRORS = 1
-    FRAME_ERRORS = 2
-    DETECTED_ERRORS = 3
-    UNDETECTED_ERRORS = 4
-    RETRANSMISSIONS = 5
 
 
 @dataclass(frozen=True)
@@ -43,6 +36,11 @@ class Layout:
     @property
     def units(self) -> int:
         return self.symbols // self.unit_symbols
+
+    def counts(self, tallies: NDArray[Any]) -> Counts:
+        """The counts of whole blocks with these tallies."""
+        sizes = np.array([self.symbols, self.bits, self.frames, self.units], np.int64)
+        return Counts(np.broadcast_to(sizes, (len(tallies), len(Size))), tallies)
 
 
 def layout_of(link: Link) -> Layout:

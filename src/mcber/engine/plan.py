@@ -80,6 +80,8 @@ class Frames(NamedTuple):
     syndrome_shift: int
     tries: int
     first_correcting_try: int
+    encoder_frames: int
+    """``encoder`` takes this many consecutive messages at once, and gives at most 32 bits unless it is 1."""
     encoder: gf2.Words
     reader: gf2.Words
     corrections: gf2.Words
@@ -118,6 +120,10 @@ def _modem(link: Link) -> Modem:
     elif isinstance(modulation, PSK) and modulation.order == 2:
         decision, levels, labels = Decision.GRID, (2, 1), labels[::-1]
         to_decision[0, 2] = 1
+    elif isinstance(modulation, PSK) and modulation.order == 4:  # a square grid, turned by 45 degrees
+        decision, levels, labels = Decision.GRID, (2, 2), labels[[2, 1, 3, 0]]
+        to_decision = np.array([[1, -1], [1, 1]]) @ to_decision
+        to_decision[:, 2] = 1
     elif isinstance(modulation, PSK):
         decision = Decision.SECTOR
     return Modem(
@@ -160,13 +166,15 @@ def _filters(link: Link, pulse: Pulse) -> Filters:
 
 def _frames(framing: Framing) -> Frames:
     corrects = framing.first_correcting_try < framing.tries and framing.code.k < framing.n
+    at_once = max(1, 32 // framing.n)
     return Frames(
         n=framing.n,
         message_bits=framing.message_bits,
         syndrome_shift=framing.code.k,
         tries=framing.tries,
         first_correcting_try=framing.first_correcting_try if corrects else framing.tries,
-        encoder=gf2.byte_tables(framing.generator),
+        encoder_frames=at_once,
+        encoder=gf2.byte_tables(np.kron(np.eye(at_once, dtype=np.uint8), framing.generator).astype(np.uint8)),
         reader=gf2.byte_tables(framing.reader),
         corrections=framing.corrections if corrects else np.zeros(1, np.uint64),
     )

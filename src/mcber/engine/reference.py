@@ -11,7 +11,8 @@ from pydantic import Field
 from mcber.arrays import Bits, Booleans, Integers, as_bits
 from mcber.coding import Framing
 from mcber.engine.chain import Chain, Signals
-from mcber.engine.layout import Tally, layout_of, stream_key
+from mcber.engine.counts import Tally
+from mcber.engine.layout import layout_of, stream_key
 from mcber.engine.stream import Stream
 from mcber.link.link import Link
 from mcber.link.operating_point import OperatingPoint

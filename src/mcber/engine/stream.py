@@ -21,7 +21,7 @@ _KEY_STEPS = (0x9E3779B9, 0xBB67AE85)
 _ROUNDS = 10
 
 # A tag is the sum of a purpose, the attempt (of ARQ) and the plane.
-DATA, NOISE, FADE = 0 << 28, 1 << 28, 2 << 28
+DATA, NOISE, FADE, CHOICE = 0 << 28, 1 << 28, 2 << 28, 3 << 28
 REFINEMENT = 1 << 31
 ATTEMPT_SHIFT = 16
 

@@ -36,6 +36,9 @@ class Carrier(Value):
         passband = np.ravel(passband)
         return passband * self._oscillator(passband.size, samples_per_symbol, first_symbol).conj()
 
+    def __str__(self) -> str:
+        return f"{self.frequency_hz:g} Hz at {self.symbol_rate_hz:g} symbols/s"
+
     def _oscillator(self, size: int, samples_per_symbol: int, first_symbol: int) -> Complexes:
         first_cycles = float(Fraction(self.cycles_per_symbol) * int(first_symbol) % 1)  # exact, however late
         symbol_cycles = first_cycles + np.arange(-(-size // samples_per_symbol)) * (

@@ -3,46 +3,36 @@
 import functools
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
 
-from mcber.arrays import Integers
-from mcber.engine.backend import Say
+from mcber.engine.backend import Say, ThreadBackend
+from mcber.engine.counts import Counts, Tally
 from mcber.engine.cpu import kernels, workspace
 from mcber.engine.cpu.simd import REGISTER
-from mcber.engine.layout import Tally, deviation_at, stream_key
+from mcber.engine.layout import deviation_at, stream_key
 from mcber.engine.plan import Plan, lower
 from mcber.engine.stream import round_keys
 from mcber.link.link import Link
 from mcber.link.operating_point import OperatingPoint
 
 
-class CpuBackend:
-    name = "cpu"
-
+class CpuBackend(ThreadBackend):
     def __init__(self, threads: int) -> None:
-        self.slots = threads
-        self._pool = ThreadPoolExecutor(threads, "mcber")
+        super().__init__("cpu", count_blocks, threads)
 
-    def prepare(self, link: Link, say: Say) -> None:
+    def prepare(self, subject: Link, say: Say) -> None:
         with event.install_listener("numba:compile", _Announcer(say)):
-            _bound_kernel(link)(1.0, _keys(0), 0, np.zeros((0, len(Tally), 2), np.int64))
-
-    def submit(self, link: Link, point: OperatingPoint, seed: int, blocks: range) -> Future[Integers]:
-        return self._pool.submit(count_blocks, link, point, seed, blocks)
-
-    def close(self) -> None:
-        self._pool.shutdown(wait=False, cancel_futures=True)
+            _bound_kernel(subject)(1.0, _keys(0), 0, np.zeros((0, len(Tally), 2), np.int64))
 
 
-def count_blocks(link: Link, point: OperatingPoint, seed: int, blocks: range) -> Integers:
+def count_blocks(link: Link, point: OperatingPoint, seed: int, blocks: range) -> Counts:
     counts = np.zeros((len(blocks), len(Tally), 2), np.int64)
     _bound_kernel(link)(deviation_at(point), _keys(stream_key(link, seed, point)), blocks.start, counts)
-    return counts
+    return lower(link).layout.counts(counts)
 
 
 def _keys(key: int) -> NDArray[np.uint64]:

@@ -5,16 +5,26 @@ from typing import Any
 import numpy as np
 
 from mcber.engine.cpu import simd
-from mcber.engine.cpu.simd import LANES, REGISTER, inline, stage
+from mcber.engine.cpu.functions import look_up
+from mcber.engine.cpu.simd import LANES, REGISTER, i64, inline, stage, u64
 from mcber.engine.cpu.workspace import Scratch, Sizes
-from mcber.engine.layout import Tally
+from mcber.engine.counts import Tally
 
 SYMBOL_ERRORS, BIT_ERRORS = int(Tally.SYMBOL_ERRORS), int(Tally.BIT_ERRORS)
 
-_ONES = np.bitwise_count(np.arange(REGISTER)).astype(np.uint32)
+# One symbol's error, wrong bits and their square in one word, whose fields hold the sums of a whole tile.
+_BITS_SHIFT, _SQUARES_SHIFT = 8, 18
+_ONES = np.bitwise_count(np.arange(2 * REGISTER)).astype(np.uint32)
+_PACKED = np.minimum(_ONES, 1) | _ONES << _BITS_SHIFT | _ONES**2 << _SQUARES_SHIFT
 
 OpenUnit = tuple[int, int, int]
 """Where the unit that is being counted ends, and its symbol and bit errors so far."""
+
+
+@inline
+def quotient(dividend: int, divisor: int) -> Any:
+    """For 32-bit operands, which divide several times faster."""
+    return i64(u64(np.uint32(dividend)) // u64(np.uint32(divisor)))
 
 
 @inline
@@ -35,13 +45,16 @@ def count_errors(sizes: Sizes, scratch: Scratch, width: int, first: int, count: 
     labels, decided, lead = scratch.labels, scratch.decided, sizes.lead_symbols
     simd.store(decided, count, simd.load(labels, lead + count))  # so that a ragged end has no errors
     if sizes.unit_symbols == 1:
-        symbols = bits = squares = simd.words(0)
-        for at in range(0, count, LANES):
-            wrong = simd.load(labels, lead + at) ^ simd.load(decided, at)
-            ones = simd.permute(_ONES, 0, wrong) if 1 << width <= REGISTER else simd.bit_count(wrong)
-            symbols += simd.minimum(ones, 1)
-            bits += ones
-            squares += ones * ones
+        symbols = bits = squares = packed = simd.words(0)
+        if 1 << width <= len(_PACKED):
+            for at in range(0, count, LANES):
+                packed += look_up(_PACKED, 0, 1 << width, simd.load(labels, lead + at) ^ simd.load(decided, at))
+            symbols, squares = packed & (1 << _BITS_SHIFT) - 1, packed >> _SQUARES_SHIFT
+            bits = (packed & (1 << _SQUARES_SHIFT) - 1) >> _BITS_SHIFT
+        else:
+            for at in range(0, count, LANES):
+                ones = simd.bit_count(simd.load(labels, lead + at) ^ simd.load(decided, at))
+                symbols, bits, squares = symbols + simd.minimum(ones, 1), bits + ones, squares + ones * ones
         counts[SYMBOL_ERRORS, 0] += simd.total(symbols)
         counts[SYMBOL_ERRORS, 1] += simd.total(symbols)
         counts[BIT_ERRORS, 0] += simd.total(bits)
@@ -55,6 +68,6 @@ def count_errors(sizes: Sizes, scratch: Scratch, width: int, first: int, count: 
             lanes &= lanes - 1
             if first + at >= unit[0]:
                 close_unit(counts, unit)
-                unit = (((first + at) // sizes.unit_symbols + 1) * sizes.unit_symbols, 0, 0)
+                unit = ((quotient(first + at, sizes.unit_symbols) + 1) * sizes.unit_symbols, 0, 0)
             unit = (unit[0], unit[1] + 1, unit[2] + simd.count_ones(labels[lead + at] ^ decided[at]))
     return unit

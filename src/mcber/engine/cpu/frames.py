@@ -3,10 +3,10 @@
 from typing import Any
 
 from mcber.engine.cpu import simd
-from mcber.engine.cpu.counting import BIT_ERRORS, add_unit
+from mcber.engine.cpu.counting import BIT_ERRORS, add_unit, quotient
 from mcber.engine.cpu.simd import LANES, i64, inline, stage, u64
 from mcber.engine.cpu.workspace import FrameScratch, Sizes
-from mcber.engine.layout import Tally
+from mcber.engine.counts import Tally
 from mcber.engine.plan import Frames
 
 # An outcome is the frame's wrong message bits, this flag, and above it the retransmissions.
@@ -56,11 +56,12 @@ def _multiply(word: Any, tables: Any) -> Any:
 @stage
 def encode(frames: Frames, count: int, messages: Any, sent: Any) -> None:
     writer = (u64(0), 0)
-    for frame in range(count):
-        word = _multiply(_read(messages, frame * frames.message_bits, frames.message_bits), frames.encoder)
-        if frames.n > 32:
-            writer = _write(sent, writer, word >> u64(32), frames.n - 32)
-        writer = _write(sent, writer, word & u64(0xFFFFFFFF), min(frames.n, 32))
+    width, length = frames.message_bits * frames.encoder_frames, frames.n * frames.encoder_frames
+    for position in range(0, count * frames.message_bits, width):
+        word = _multiply(_read(messages, position, width), frames.encoder)
+        if length > 32:
+            writer = _write(sent, writer, word >> u64(32), length - 32)
+        writer = _write(sent, writer, word & u64(0xFFFFFFFF), min(length, 32))
     _flush(sent, writer)
 
 
@@ -80,6 +81,24 @@ def pack_labels(labels: Any, count: int, width: int, bits: Any, first_bit: int) 
 
 
 @stage
+def find_damaged(scratch: FrameScratch, n: int, lead_frames: int, count: int) -> int:
+    """Make pending the frames that did not arrive as they were sent. The rest need no decoding."""
+    for at in range(0, count, LANES):
+        simd.store(scratch.outcomes, at, 0)
+    damaged, last, lead_words = 0, -1, lead_frames * n >> 5
+    for word in range(count * n + 31 >> 5):
+        wrong = u64(scratch.sent[u64(lead_words + word)] ^ scratch.received[u64(word)])
+        while wrong:
+            highest = simd.highest_one(wrong)
+            wrong ^= u64(1) << u64(highest)
+            frame = quotient(word * 32 + 31 - highest, n)
+            scratch.pending[u64(damaged)] = frame
+            damaged += (frame != last) & (frame < count)
+            last = frame
+    return damaged
+
+
+@stage
 def decode(frames: Frames, scratch: FrameScratch, lead_frames: int, attempt: int, pending: int) -> int:
     """Decode the pending frames by their syndromes, and leave pending only those that are flagged.
 
@@ -89,7 +108,7 @@ def decode(frames: Frames, scratch: FrameScratch, lead_frames: int, attempt: int
     message_mask = ~u64(0) >> u64(64 - width)
     flagged_count = 0
     for index in range(pending):
-        frame = i64(scratch.pending[index]) if attempt else i64(index)
+        frame = i64(scratch.pending[index])
         read = _multiply(_read(scratch.received, frame * frames.n, frames.n), frames.reader)
         if corrects:
             read ^= frames.corrections[read >> u64(frames.syndrome_shift)]
@@ -112,7 +131,7 @@ def count_frames(outcomes: Any, count: int, unit_frames: int, counts: Any) -> No
         if not lanes:
             start += LANES
             continue
-        start = (start + simd.lowest_one(lanes)) // unit_frames * unit_frames
+        start = quotient(start + simd.lowest_one(lanes), unit_frames) * unit_frames
         bits = detected = undetected = retransmissions = 0
         for frame in range(start, start + unit_frames):
             outcome = i64(outcomes[frame])

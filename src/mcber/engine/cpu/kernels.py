@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from mcber.engine.cpu.counting import close_unit, count_errors
-from mcber.engine.cpu.frames import count_frames, decode, encode, next_retry, pack_labels
+from mcber.engine.cpu.frames import count_frames, decode, encode, find_damaged, next_retry, pack_labels
 from mcber.engine.cpu.random import Address, fill_words
 from mcber.engine.cpu.simd import entry, i64
 from mcber.engine.cpu.tile import send_tile
@@ -71,7 +71,7 @@ def _kernels(version: int) -> tuple[Any, Any]:
             words = (block_frames + 2 * lead) * frames.message_bits + 31 >> 5
             fill_words(framed.messages, words, address, i64(DATA), -lead * frames.message_bits >> 5)
             encode(frames, block_frames + 2 * lead, framed.messages, framed.sent)
-            pending = block_frames
+            pending = 0
             for attempt in range(frames.tries):
                 first = count = cursor = 0
                 while True:
@@ -87,6 +87,8 @@ def _kernels(version: int) -> tuple[Any, Any]:
                     pack_labels(scratch.decided, count, width, framed.received, first * width)
                     if not attempt:
                         unit = count_errors(sizes, scratch, width, first, count, counts[index], unit)
+                if not attempt:
+                    pending = find_damaged(framed, n, lead, block_frames)
                 pending = decode(frames, framed, lead, attempt, pending)
             close_unit(counts[index], unit)
             count_frames(framed.outcomes, block_frames, sizes.unit_symbols * width // n, counts[index])

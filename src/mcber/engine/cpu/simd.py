@@ -376,3 +376,8 @@ def count_ones(emitter: _Emitter, scalar: Any) -> Any:
 def lowest_one(emitter: _Emitter, scalar: Any) -> Any:
     """The position of the lowest bit that is set."""
     return emitter.ir.cttz(scalar, ir.IntType(1)(0))
+
+
+@_operation((_INDEX, types.uint64))
+def highest_one(emitter: _Emitter, scalar: Any) -> Any:
+    return emitter.ir.sub(scalar.type(63), emitter.ir.ctlz(scalar, ir.IntType(1)(0)))

@@ -1,0 +1,116 @@
+"""Counting blocks on the workers of a Dask Distributed cluster."""
+
+import functools
+import threading
+import time
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
+from typing import Any
+
+from mcber.engine import model
+from mcber.engine.backend import Backend, Say
+from mcber.engine.counts import Counts
+from mcber.engine.selection import BackendName, open_backend
+from mcber.engine.stream import STREAM_VERSION
+from mcber.errors import InputError
+from mcber.link.link import Link
+from mcber.link.operating_point import OperatingPoint
+
+_CONNECT_SECONDS = 5
+_RECOUNT_SECONDS = 2.0
+
+
+class DaskBackend:
+    """A task is a pure function of its block indices, so Dask may run it again when a worker dies."""
+
+    name = "dask"
+    call_seconds = 0.4
+
+    def __init__(self, client: Any, on_workers: BackendName) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("a cluster needs Dask Distributed: pip install 'mcber[dask]'") from None
+        self._owns_client, self._on_workers = isinstance(client, str), on_workers
+        try:
+            self._client = distributed.Client(client, timeout=_CONNECT_SECONDS, set_as_default=False) if self._owns_client else client
+        except (OSError, ValueError) as error:
+            raise InputError(f"scheduler = {client!r}: cannot connect: {error}") from None
+        if not isinstance(self._client, distributed.Client):
+            raise InputError(f"client = {client!r}: must be a distributed.Client or a scheduler's address")
+        self._threads, self._counted_at = 0, -_RECOUNT_SECONDS
+
+    @property
+    def slots(self) -> int:
+        if time.monotonic() - self._counted_at >= _RECOUNT_SECONDS:  # workers come and go
+            self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
+        return max(self._threads, 1)
+
+    def prepare(self, subject: Any, say: Say) -> None:
+        if not self._client.nthreads():
+            say("Waiting for the cluster's first worker.")
+        while not (workers := self._client.nthreads()):
+            time.sleep(0.2)
+        calls = [
+            self._client.submit(_prepare, self._on_workers, STREAM_VERSION, subject, workers=[worker], allow_other_workers=True, pure=False)
+            for worker in workers
+        ]
+        for remark in dict.fromkeys(remark for remarks in self._client.gather(calls) for remark in remarks):
+            say(f"On a worker: {remark}")
+
+    def submit(self, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Future[Counts]:
+        # Earlier blocks first, since they are read first.
+        task = self._client.submit(_count, self._on_workers, STREAM_VERSION, subject, point, seed, blocks, pure=False, priority=-blocks.start)
+        result: Future[Counts] = Future()
+
+        def deliver(_: Any) -> None:
+            with suppress(InvalidStateError):  # cancelled meanwhile
+                try:
+                    result.set_result(task.result())
+                except BaseException as error:
+                    lost = task.cancelled() or type(error).__module__.startswith("distributed")
+                    result.set_exception(OSError(f"the cluster dropped a task: {error!r}") if lost else error)
+
+        task.add_done_callback(deliver)
+        result.add_done_callback(lambda _: result.cancelled() and task.release())
+        return result
+
+    def close(self) -> None:
+        if self._owns_client:
+            self._client.close()
+
+
+_opening = threading.Lock()
+_of_thread = threading.local()
+
+
+@functools.cache
+def _gpus_of_worker(name: BackendName) -> tuple[Backend | None, list[str]]:
+    remarks: list[str] = []
+    backend = open_backend(name, 1, None, remarks.append)
+    return (None if backend.name == "cpu" else backend), remarks
+
+
+def _backend_of_worker(name: BackendName, stream_version: int) -> tuple[Backend, list[str]]:
+    """A worker's threads share its GPUs, or each have a core."""
+    if stream_version != STREAM_VERSION:
+        raise InputError(f"a worker has random stream version {STREAM_VERSION}, not {stream_version}; install the same mcber on all")
+    with _opening:
+        gpus, remarks = _gpus_of_worker(name)
+    if gpus is None and not hasattr(_of_thread, "cpu"):
+        _of_thread.cpu = open_backend("cpu", 1, None, remarks.append)
+    return gpus or _of_thread.cpu, list(remarks)
+
+
+def _prepare(name: BackendName, stream_version: int, subject: Any) -> list[str]:
+    if not isinstance(subject, Link):
+        return []
+    backend, remarks = _backend_of_worker(name, stream_version)
+    backend.prepare(subject, remarks.append)
+    return remarks
+
+
+def _count(name: BackendName, stream_version: int, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Counts:
+    if not isinstance(subject, Link):
+        return model.count_blocks(subject, point, seed, blocks)
+    return _backend_of_worker(name, stream_version)[0].submit(subject, point, seed, blocks).result()

@@ -1,0 +1,202 @@
+"""A simulated curve: its counts, and every column that follows from them."""
+
+import functools
+import html
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mcber.arrays import Floats, Integers, read_only
+from mcber.engine.counts import Counts, Size, Tally
+from mcber.errors import suggestion
+from mcber.link.link import Link
+from mcber.link.operating_point import AXIS_NAMES, Axis, AxisName
+from mcber.sweep.intervals import Estimate
+from mcber.sweep.stop import Method, Stop, StopReason
+from mcber.text import cell_text, format_table, table_columns
+
+if TYPE_CHECKING:
+    import pandas
+
+RATES = {
+    "ser": (Tally.SYMBOL_ERRORS, Size.SYMBOLS),
+    "ber": (Tally.BIT_ERRORS, Size.BITS),
+    "fer": (Tally.FRAME_ERRORS, Size.FRAMES),
+    "detected_fer": (Tally.DETECTED_ERRORS, Size.FRAMES),
+    "undetected_fer": (Tally.UNDETECTED_ERRORS, Size.FRAMES),
+}
+_COUNTS = {
+    "symbols": Size.SYMBOLS,
+    "symbol_errors": Tally.SYMBOL_ERRORS,
+    "bits": Size.BITS,
+    "bit_errors": Tally.BIT_ERRORS,
+    "frames": Size.FRAMES,
+    "frame_errors": Tally.FRAME_ERRORS,
+    "detected_errors": Tally.DETECTED_ERRORS,
+    "undetected_errors": Tally.UNDETECTED_ERRORS,
+    "retransmissions": Tally.RETRANSMISSIONS,
+}
+_ESTIMATED = (*RATES, "mean_transmissions", "throughput")
+BOUNDS = tuple(f"{rate}_{kind}" for rate in ("ser", "ber") for kind in ("union_bound", "nearest_neighbor_approximation"))
+COLUMNS = (
+    *AXIS_NAMES,
+    *_COUNTS,
+    *(name + suffix for name in _ESTIMATED for suffix in ("", "_low", "_high", "_theory", "_ideal")),
+    *BOUNDS,
+    "stopped_by",
+    "seconds",
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """Blocks 0 to ``blocks - 1`` of one seed's stream."""
+
+    blocks: int = 0
+    seconds: float = 0.0
+    counts: Counts = field(default_factory=Counts.zero)
+
+
+@dataclass(frozen=True)
+class Point:
+    value: float
+    runs: Mapping[int, Run] = field(default_factory=dict)
+    """By seed."""
+    stopped_by: StopReason | None = None
+
+    @property
+    def counts(self) -> Counts:
+        return sum((self.runs[seed].counts for seed in sorted(self.runs)), Counts.zero())
+
+    @property
+    def seconds(self) -> float:
+        return sum(run.seconds for run in self.runs.values())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve:
+    """The result of a sweep over one link.
+
+    Each column is an array attribute with one entry a point, such as ``curve.ebn0_db``, ``curve.bit_errors``,
+    ``curve.ber``, ``curve.ber_low`` and ``curve.ber_theory``. NaN marks what does not apply or was not run.
+    """
+
+    name: str
+    link: Link | None
+    """None for your own model."""
+    fingerprint: str
+    """A hash of what was simulated."""
+    method: Method
+    axis: AxisName
+    """The name of the column that was swept."""
+    seeds: tuple[int, ...]
+    """One, unless runs were merged."""
+    stop: Stop
+    backend: str
+    mcber_version: str
+    stream_version: int
+    _points: tuple[Point, ...]
+    _theory: Mapping[str, Floats]
+    """The axes too."""
+
+    if TYPE_CHECKING:
+        ebn0_db: Floats = field(init=False)
+        esn0_db: Floats = field(init=False)
+        bit_errors: Integers = field(init=False)
+        ber: Floats = field(init=False)
+
+    def __getattr__(self, column: str) -> NDArray[Any]:
+        if column not in COLUMNS:
+            raise AttributeError(f"a curve has no column {column!r}; {suggestion(column, COLUMNS)}")
+        return self.columns.get(column, np.full(len(self), np.nan))
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *COLUMNS]
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    @functools.cached_property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """The columns that apply to this curve."""
+        counts, framing = counts_of(self), self.link and self.link.framing
+        columns: dict[str, NDArray[Any]] = dict(self._theory)
+        for rate in rates_of(self):
+            estimate = Estimate.of(counts, *RATES[rate])
+            columns |= _with_limits(rate, estimate.rate, *estimate.interval())
+        tallies = [RATES[rate][0] for rate in rates_of(self)] + [Tally.RETRANSMISSIONS] * bool(framing)
+        for name, index in _COUNTS.items():
+            if isinstance(index, Size) and index in [RATES[rate][1] for rate in rates_of(self)]:
+                columns[name] = counts.size(index)
+            elif isinstance(index, Tally) and index in tallies and self.method == "direct":
+                columns[name] = counts.total(index)
+        if framing:
+            extra = Estimate.of(counts, Tally.RETRANSMISSIONS, Size.FRAMES, max(framing.tries - 1, 1))
+            mean, low, high = (1 + (framing.tries - 1) * share for share in (extra.rate, *extra.interval()))
+            rate = framing.message_bits / framing.n
+            columns |= _with_limits("mean_transmissions", mean, low, high)
+            columns |= _with_limits("throughput", rate / mean, rate / high, rate / low)
+        columns["stopped_by"] = np.array([point.stopped_by or "unfinished" for point in self._points])
+        columns["seconds"] = np.array([point.seconds for point in self._points], float)
+        return {name: read_only(columns[name]) for name in COLUMNS if name in columns}
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One dictionary a point, with every column, and None for what does not apply or was not run."""
+        lists = {name: values.tolist() for name, values in self.columns.items()}
+        rows = []
+        for index, point in enumerate(self._points):
+            row = {"curve": self.name, **dict.fromkeys(COLUMNS), "method": self.method}
+            for name, values in lists.items():
+                value = values[index]
+                never_counted = name in _COUNTS and not any(run.blocks for run in point.runs.values())
+                row[name] = None if never_counted or (isinstance(value, float) and math.isnan(value)) else value
+            rows.append(row)
+        return rows
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The rows as a pandas DataFrame, without the columns that do not apply."""
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_dataframe needs pandas: pip install pandas") from None
+        frame = pandas.DataFrame(self.rows(), columns=["curve", *self.columns, "method"])
+        return frame.astype({name: float for name, values in self.columns.items() if values.dtype == float})
+
+    def __repr__(self) -> str:
+        rows = self.rows()
+        return f"Curve {self.name!r}\n" + format_table(rows, table_columns(rows, [self.axis])[1:])
+
+    def _repr_html_(self) -> str:
+        rows = self.rows()
+        names = table_columns(rows, [self.axis])[1:]
+        lines = ["".join(f"<th>{name}</th>" for name in names)]
+        lines += ["".join(f"<td>{html.escape(cell_text(name, row[name]))}</td>" for name in names) for row in rows]
+        caption = f'<caption class="tex2jax_ignore mathjax_ignore">{html.escape(self.name)}</caption>'
+        return f"<table>{caption}{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def _with_limits(name: str, value: Floats, low: Floats, high: Floats) -> dict[str, Floats]:
+    return {name: value, f"{name}_low": low, f"{name}_high": high}
+
+
+def rates_of(curve: Curve) -> list[str]:
+    if curve.link is None:
+        return ["ber", "fer"]
+    return list(RATES) if curve.link.code else ["ser", "ber"]
+
+
+def counts_of(curve: Curve) -> Counts:
+    return Counts.stack([point.counts for point in curve._points])
+
+
+def axis_of(curve: Curve) -> Axis:
+    return Axis(curve.axis, tuple(point.value for point in curve._points))
+
+
+def identity(curve: Curve) -> tuple[str, Method, AxisName, int]:
+    """Counts may be added only where this is the same."""
+    return curve.fingerprint, curve.method, curve.axis, curve.stream_version

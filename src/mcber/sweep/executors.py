@@ -1,0 +1,58 @@
+"""Where each kind of curve is counted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from mcber.engine import importance, model
+from mcber.engine.backend import Backend, Say, ThreadBackend
+from mcber.engine.selection import BackendName, available_threads, check_choice, open_backend
+from mcber.errors import InputError
+from mcber.sweep.study import Request
+
+
+@dataclass
+class Executors:
+    """Opens each back end when a curve first needs it."""
+
+    backend: BackendName
+    threads: int | None
+    gpus: Sequence[int] | None
+    client: Any
+    """A Dask client, the address of a scheduler, or None."""
+    _open: dict[str, Backend] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.threads = check_choice(self.backend, self.threads)
+        if self.client is not None and (self.threads is not None or self.gpus is not None):
+            raise InputError("threads and gpus do not apply on a cluster, where each worker uses what it has")
+        if self.gpus is not None and self.backend == "cpu":
+            raise InputError("gpus does not apply to backend = 'cpu'")
+
+    @property
+    def is_demanding(self) -> bool:
+        """Whether something was asked for that may not be there."""
+        return self.backend == "cuda" or self.gpus is not None or self.client is not None
+
+    def of(self, request: Request, say: Say) -> Backend:
+        kind = "numpy" if request.method == "importance" else "python" if request.link is None else "kernels"
+        if self.client is not None and kind != "numpy":
+            kind = "dask"
+        if kind not in self._open:
+            self._open[kind] = self._start(kind, say)
+        return self._open[kind]
+
+    def _start(self, kind: str, say: Say) -> Backend:
+        if kind == "numpy":
+            return ThreadBackend(kind, importance.count_blocks, self.threads or min(available_threads(), 4))
+        if kind == "python":  # a user's function need not be safe to call from several threads
+            return ThreadBackend(kind, model.count_blocks, self.threads or 1)
+        if kind == "dask":
+            from mcber.sweep.cluster import DaskBackend
+
+            return DaskBackend(self.client, self.backend)
+        return open_backend(self.backend, self.threads, self.gpus, say)
+
+    def close(self) -> None:
+        while self._open:
+            self._open.popitem()[1].close()

@@ -1,0 +1,52 @@
+"""Adding up runs."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from mcber.sweep.curve import Curve, Point, Run, identity
+from mcber.sweep.point import limit_met
+from mcber.sweep.resume import joined_backends, renamed_apart, with_theory
+from mcber.sweep.store import load
+
+Results = Curve | Iterable[Curve] | str | os.PathLike[str]
+"""A curve, curves, or the path of a result file."""
+
+
+def curves_of(results: Results) -> list[Curve]:
+    if isinstance(results, str | os.PathLike):
+        return load(results)
+    return [results] if isinstance(results, Curve) else [curve for item in results for curve in curves_of(item)]
+
+
+def merge(*results: Results) -> list[Curve]:
+    """Add the counts of curves that simulate the same thing with different seeds; keep the others as they are.
+
+    Two runs with one seed share their first blocks, so only the longer is counted.
+    """
+    groups = defaultdict(list)
+    for curve in (curve for result in results for curve in curves_of(result)):
+        groups[identity(curve)].append(curve)
+    return renamed_apart([_merged(curves) for curves in groups.values()])
+
+
+def _merged(curves: list[Curve]) -> Curve:
+    first = curves[0]
+    runs: dict[float, dict[int, Run]] = {}
+    reasons = {}
+    for point in (point for curve in curves for point in curve._points):
+        by_seed = runs.setdefault(point.value, {})
+        for seed, run in point.runs.items():
+            by_seed[seed] = max(by_seed.get(seed, run), run, key=lambda run: run.blocks)
+        reasons[point.value] = reasons.get(point.value) or point.stopped_by
+    values = sorted(runs) if len(runs) > len(first) else runs
+    points = [Point(value, runs[value]) for value in values]
+    merged = replace(
+        first,
+        name=first.name.removesuffix(", seed " + "+".join(map(str, first.seeds))),
+        seeds=tuple(sorted({seed for curve in curves for seed in curve.seeds})),
+        backend=joined_backends(curve.backend for curve in curves),
+        _points=tuple(replace(point, stopped_by=limit_met(point, first.stop) or reasons[point.value]) for point in points),
+    )
+    return merged if len(runs) == len(first) else with_theory(merged)

@@ -1,0 +1,60 @@
+"""Running one point: batches of blocks go out ahead, and are read back in order until a limit is met."""
+
+import time
+from collections import deque
+from collections.abc import Generator
+from concurrent.futures import Future, wait
+from dataclasses import replace
+
+from mcber.engine.backend import Backend
+from mcber.engine.counts import Counts
+from mcber.link.operating_point import OperatingPoint
+from mcber.sweep.curve import Point, Run
+from mcber.sweep.stop import Stop, StopReason
+from mcber.sweep.study import Request
+
+_POLL_SECONDS = 0.1
+_MAX_BATCH_BLOCKS = 1 << 16
+
+
+def limit_met(point: Point, stop: Stop) -> StopReason | None:
+    if not any(run.blocks for run in point.runs.values()):
+        return None
+    if met := stop.first_met(Counts.stack([point.counts])):
+        return met[1]
+    return "max_seconds" if stop.max_seconds is not None and point.seconds >= stop.max_seconds else None
+
+
+def run_point(request: Request, point: Point, at: OperatingPoint, backend: Backend) -> Generator[Point, None, None]:
+    """The point as it grows, several times a second, and last with its stop reason.
+
+    The clock only sizes the batches. Blocks past the stop are dropped, so the counts do not depend on it.
+    """
+    stop, seed, before = request.stop, request.seed, point.runs.get(request.seed, Run())
+    others = replace(point, runs={other: run for other, run in point.runs.items() if other != seed})
+    run, next_block, started = before, before.blocks, time.perf_counter()
+    pending: deque[Future[Counts]] = deque()
+    reason: StopReason | None = None
+    try:
+        while reason is None:
+            elapsed = time.perf_counter() - started
+            slots, done = backend.slots, run.blocks - before.blocks
+            share = stop.share_done(run.counts + others.counts)
+            # Early on the rate and the end are both unknown, so stay within a few times what is done.
+            ahead = min(4 * done, run.blocks * (1 / share - 1) * 1.05) if share else 0
+            by_time = backend.call_seconds * done / max(elapsed * slots, 1e-9)
+            size = max(1, int(min(ahead / slots, by_time, _MAX_BATCH_BLOCKS)))
+            while len(pending) < slots or (len(pending) < 2 * slots and next_block - run.blocks < ahead):
+                pending.append(backend.submit(request.subject, at, seed, range(next_block, next_block + size)))
+                next_block += size
+            if wait([pending[0]], _POLL_SECONDS).done:
+                totals = pending.popleft().result().running_totals(run.counts)
+                last, reason = stop.first_met(totals + others.counts) or (len(totals) - 1, None)
+                run = Run(run.blocks + last + 1, run.seconds, totals[last])
+            run = replace(run, seconds=before.seconds + time.perf_counter() - started)
+            if reason is None and run.blocks and others.seconds + run.seconds >= (stop.max_seconds or float("inf")):
+                reason = "max_seconds"
+            yield Point(point.value, {**others.runs, seed: run} if run.blocks else others.runs, reason)
+    finally:
+        for future in pending:
+            future.cancel()

@@ -1,0 +1,81 @@
+"""Matching the curves that are asked for with those that a file holds."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mcber.arrays import Floats
+from mcber.engine.backend import Say
+from mcber.engine.stream import STREAM_VERSION
+from mcber.link.link import Link
+from mcber.link.operating_point import Axis
+from mcber.sweep.curve import Curve, Point, axis_of, identity
+from mcber.sweep.names import distinct_names
+from mcber.sweep.study import Request
+from mcber.theory.rates import axis_columns, theory_columns
+from mcber.value import fingerprint
+from mcber.version import __version__
+
+
+def starting_curves(requests: Sequence[Request], stored: Sequence[Curve], say: Say) -> list[Curve]:
+    """One curve for each request, with all that is stored of it; then the stored curves that none asks for."""
+    curves, unclaimed, claimed = [_empty(request) for request in requests], list(stored), set()
+    for by_name in (True, False):  # so that twins under two names each keep their own counts
+        for index, (request, curve) in enumerate(zip(requests, curves, strict=True)):
+            fits = (old for old in unclaimed if identity(old) == identity(curve) and request.seed in old.seeds)
+            old = None if index in claimed else next((old for old in fits if not by_name or old.name == curve.name), None)
+            if old is not None:
+                unclaimed.remove(old)
+                claimed.add(index)
+                asked = {point.value: point for point in curve._points}
+                points = asked | {point.value: point for point in old._points}
+                curves[index] = replace(curve, seeds=old.seeds, backend=old.backend, _points=tuple(points.values()))
+    for old in unclaimed:
+        if old.stream_version != STREAM_VERSION:
+            say(f"Keeping {old.name!r}, but not continuing it: it was made with version {old.stream_version} of the random stream.")
+        elif any(old.name == curve.name for curve in curves):
+            say(f"Keeping the stored {old.name!r} apart: its link, model, method, axis or seed is another.")
+    return [with_theory(curve) for curve in curves] + renamed_apart(unclaimed, curves)
+
+
+def _empty(request: Request) -> Curve:
+    subject = request.subject
+    return Curve(
+        name=request.name,
+        link=request.link,
+        fingerprint=fingerprint(subject) if isinstance(subject, Link) else subject.fingerprint,
+        method=request.method,
+        axis=request.axis.name,
+        seeds=(request.seed,),
+        stop=request.stop,
+        backend="",
+        mcber_version=__version__,
+        stream_version=STREAM_VERSION,
+        _points=tuple(Point(value) for value in request.axis.values),
+        _theory={},
+    )
+
+
+def with_theory(curve: Curve) -> Curve:
+    return replace(curve, _theory=_theory(curve.link, axis_of(curve)))
+
+
+def _theory(link: Link | None, axis: Axis) -> dict[str, Floats]:
+    return {axis.name: np.array(axis.values)} if link is None else axis_columns(link, axis) | theory_columns(link, axis)
+
+
+def renamed_apart(curves: Sequence[Curve], fixed: Sequence[Curve] = ()) -> list[Curve]:
+    """The curves, with names that differ from each other's and from the fixed ones."""
+    every = [*fixed, *curves]
+    extras = [{"method": one.method, "axis": one.axis, "seed": "seed " + "+".join(map(str, one.seeds))} for one in every]
+    names = distinct_names([one.name for one in every], [one.link for one in every], extras)
+    return [replace(one, name=name) for one, name in zip(every, names, strict=True)][len(fixed) :]
+
+
+def joined_backends(names: Iterable[str]) -> str:
+    return "+".join(sorted({part for name in names for part in name.split("+") if part}))
+
+
+def first_points(curve: Curve, count: int) -> Curve:
+    return replace(curve, _points=curve._points[:count], _theory={name: values[:count] for name, values in curve._theory.items()})

@@ -1,0 +1,141 @@
+"""Running a list of curves, and keeping their file up to date."""
+
+import contextlib
+import itertools
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from dataclasses import replace
+
+from mcber.engine import importance
+from mcber.link.link import point_on_axis
+from mcber.link.operating_point import OperatingPoint
+from mcber.sweep.curve import Curve, Point
+from mcber.sweep.executors import Executors
+from mcber.sweep.interrupts import Interrupted, Interrupts
+from mcber.sweep.point import limit_met, run_point
+from mcber.sweep.progress import Progress
+from mcber.sweep.resume import first_points, joined_backends, starting_curves
+from mcber.sweep.stop import error_count
+from mcber.sweep.study import Request
+
+_SAVE_EVERY_SECONDS = 1.0
+
+
+def run_requests(
+    requests: Sequence[Request],
+    executors: Executors,
+    output: str | os.PathLike[str] | None,
+    overwrite: bool,
+    progress: bool | None,
+) -> list[Curve]:
+    with contextlib.ExitStack() as stack:
+        shown = stack.enter_context(Progress(sum(len(request.axis.values) for request in requests), progress))
+        sweep = _Sweep(requests, executors, shown, stack.enter_context(Interrupts()))
+        stack.callback(executors.close)
+        try:
+            stored = []
+            if output is not None:
+                from mcber.sweep.result_file import ResultFile
+
+                file = stack.enter_context(ResultFile(output))
+                stored, sweep.write = [] if overwrite else file.read(), file.write
+            sweep.run(stored)
+        except KeyboardInterrupt:
+            raise Interrupted(sweep.asked_for(), sweep.interrupts.received or signal.SIGINT) from None
+        return sweep.asked_for()
+
+
+class _Sweep:
+    def __init__(self, requests: Sequence[Request], executors: Executors, progress: Progress, interrupts: Interrupts) -> None:
+        self.requests, self.executors, self.progress, self.interrupts = requests, executors, progress, interrupts
+        self.write: Callable[[Sequence[Curve]], None] = lambda curves: None
+        self.curves: list[Curve] = []
+        self._saved_at = 0.0
+        self._prepared: int | None = None
+
+    def asked_for(self) -> list[Curve]:
+        return [first_points(curve, len(request.axis.values)) for request, curve in zip(self.requests, self.curves, strict=False)]
+
+    def run(self, stored: list[Curve]) -> None:
+        if self.executors.is_demanding:  # what cannot be had is refused before the file is touched
+            for request in self.requests:
+                self.executors.of(request, self.progress.say)
+        self.curves = [_reviewed(curve, request) for curve, request in itertools.zip_longest(starting_curves(self.requests, stored, self.progress.say), self.requests)]
+        self._save()
+        try:
+            for index in range(len(self.requests)):
+                self._run_curve(index)
+        finally:
+            self._save()
+
+    def _save(self) -> None:
+        with self.interrupts.held():
+            self.write(self.curves)
+        self._saved_at = time.monotonic()
+
+    def _run_curve(self, index: int) -> None:
+        request, skipping = self.requests[index], False
+        values = request.axis.values
+        for place in sorted(range(len(values)), key=values.__getitem__, reverse=request.axis.name == "crossover"):
+            point = self.curves[index]._points[place]
+            at = point_on_axis(request.link, request.axis.name, point.value) if request.link else OperatingPoint(**{request.axis.name: point.value})
+            if point.stopped_by is not None:
+                self._record(index, place, point)
+            elif skipping or (request.link and request.method == "importance" and not importance.is_in_range(request.link, at)):
+                self._record(index, place, replace(point, stopped_by="skipped"))
+            else:
+                self._run_point(index, place, at)
+            point = self.curves[index]._points[place]
+            skipping |= request.stop.skip_cleaner and not error_count(point.counts)
+
+    def _run_point(self, index: int, place: int, at: OperatingPoint) -> None:
+        request, curve = self.requests[index], self.curves[index]
+        backend = self.executors.of(request, self.progress.say)
+        if self._prepared != index:
+            _wait_for(lambda: backend.prepare(request.subject, self.progress.say), self._tick)
+            self._prepared = index
+        self.curves[index] = replace(curve, backend=joined_backends([curve.backend, backend.name]))
+        with contextlib.closing(run_point(request, curve._points[place], at, backend)) as growing:
+            for point in growing:
+                self._record(index, place, point)
+
+    def _record(self, index: int, place: int, point: Point) -> None:
+        points = self.curves[index]._points
+        if point is not points[place]:
+            self.curves[index] = replace(self.curves[index], _points=(*points[:place], point, *points[place + 1 :]))
+        self.progress.update(self.requests[index], point)
+        self._tick()
+
+    def _tick(self) -> None:
+        if time.monotonic() - self._saved_at >= _SAVE_EVERY_SECONDS:
+            self._save()
+        self.interrupts.check()
+
+
+def _reviewed(curve: Curve, request: Request | None) -> Curve:
+    """With each point that is asked for judged anew, as its limits may have changed."""
+    if request is None:
+        return curve
+    count = len(request.axis.values)
+    judged = [replace(point, stopped_by=limit_met(point, request.stop)) for point in curve._points[:count]]
+    return replace(curve, _points=(*judged, *curve._points[count:]))
+
+
+def _wait_for(work: Callable[[], None], tick: Callable[[], None]) -> None:
+    """Compiling cannot be interrupted, so it runs on a thread that can be left behind."""
+    done: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            done.set_result(work())
+        except BaseException as error:
+            done.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while not wait([done], 0.1).done:
+        tick()
+    done.result()

@@ -1,0 +1,101 @@
+"""The two ways to start a sweep from Python."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from mcber.engine.model import Model, ModelFunction, model_of
+from mcber.engine.selection import BackendName
+from mcber.errors import refusal
+from mcber.link.link import Link
+from mcber.link.modulation import Modulation
+from mcber.link.operating_point import AxisValues, parse_axis
+from mcber.sweep.curve import Curve
+from mcber.sweep.executors import Executors
+from mcber.sweep.runner import run_requests
+from mcber.sweep.stop import DEFAULT_MAX_SYMBOLS, Method, Stop
+from mcber.sweep.study import make_request, read_study
+
+
+def simulate(
+    link: Link | Modulation | str | ModelFunction,
+    *,
+    ebn0_db: AxisValues | None = None,
+    esn0_db: AxisValues | None = None,
+    crossover: AxisValues | None = None,
+    errors: int | None = None,
+    precision: float | None = None,
+    max_symbols: float = DEFAULT_MAX_SYMBOLS,
+    max_seconds: float | None = None,
+    skip_cleaner: bool = True,
+    seed: int = 0,
+    method: Method = "direct",
+    name: str | None = None,
+    model_version: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    backend: BackendName = "auto",
+    threads: int | None = None,
+    gpus: Sequence[int] | None = None,
+    client: Any = None,
+    progress: bool | None = None,
+) -> Curve:
+    """Sweep one link, or your own model, along one axis.
+
+    Args:
+        link: A Link; a modulation or its name; or a function ``(point, rng) -> (sent, decided)`` that
+            returns bits with one row a frame.
+        ebn0_db, esn0_db, crossover: The axis; give one. A number, numbers, or "start:step:stop".
+        errors: End a point at this many wrong symbols, or frames where there are any. 1000 unless
+            ``precision`` is given.
+        precision: End a point when half the BER interval is this fraction of the BER.
+        max_symbols, max_seconds: The budget of each point.
+        skip_cleaner: After a point without any error, skip the points that have less noise.
+        seed: The same seed gives the same counts, however the work is spread.
+        method: "importance" reaches rates far below those that can be counted. It stops on ``precision``.
+        name: For tables and legends.
+        model_version: For a function: text that stands for what it simulates, in place of a hash of its code.
+        output: A result file to write as the run goes. One that exists is continued, unless ``overwrite``.
+        backend: "auto" uses GPUs where it finds them.
+        threads, gpus: How many CPU threads, and which GPUs by number. All by default.
+        client: A Dask client, or the address of a scheduler, whose workers do the counting.
+        progress: Whether to show progress on standard error. By default, only on a terminal.
+
+    Raises:
+        InputError: For bad input, before any work starts.
+        Interrupted: On Ctrl-C. Its ``curves`` holds the partial curve.
+    """
+    subject: Link | Model
+    if callable(link) and not isinstance(link, type):
+        subject = model_of(link, model_version)
+    elif isinstance(link, Link | Modulation | str):
+        subject = link if isinstance(link, Link) else Link(link)
+    else:
+        raise refusal("link", link, "must be a Link, a modulation or a function")
+    if name is not None and (not isinstance(name, str) or "\0" in name):
+        raise refusal("name", name, "must be text")
+    limits = {"errors": errors, "precision": precision, "max_symbols": max_symbols, "max_seconds": max_seconds}
+    stop = Stop.from_dict(limits | {"skip_cleaner": skip_cleaner})
+    request = make_request(subject, parse_axis(ebn0_db, esn0_db, crossover), method, seed, stop, name)
+    return run_requests([request], Executors(backend, threads, gpus, client), output, overwrite, progress)[0]
+
+
+def run_study(
+    study: str | os.PathLike[str],
+    *,
+    output: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    backend: BackendName = "auto",
+    threads: int | None = None,
+    gpus: Sequence[int] | None = None,
+    client: Any = None,
+    progress: bool | None = None,
+    **overrides: Any,
+) -> list[Curve]:
+    """Run a study file, or a shipped study by its name.
+
+    Further keywords replace the study's keys: its axis, ``seed``, ``method``, a key of [stop], or a key of
+    every link. The rest is as for ``simulate``.
+    """
+    requests = read_study(study, overrides)
+    return run_requests(requests, Executors(backend, threads, gpus, client), output, overwrite, progress)

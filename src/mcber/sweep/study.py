@@ -1,0 +1,191 @@
+"""Study files, and the list of curves that they ask for."""
+
+import itertools
+import math
+import os
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from mcber.engine import importance
+from mcber.engine.layout import layout_of
+from mcber.engine.model import Model
+from mcber.engine.reference import Seed
+from mcber.errors import InputError, refusal, refuse_unknown_keys, suggestion, within
+from mcber.files.text import read_text
+from mcber.link.link import Link, point_on_axis
+from mcber.link.operating_point import AXIS_NAMES, Axis, parse_axis
+from mcber.shipped_files import shipped_studies
+from mcber.sweep.names import distinct_names
+from mcber.sweep.stop import Method, Stop
+from mcber.value import validated
+
+MAX_CURVES = 1000
+MAX_POINTS_IN_ALL = 100_000
+_SWEEP_KEYS = ("seed", "method", *AXIS_NAMES)
+_LINK_KEYS = tuple(field.name for field in fields(Link))
+_LIST_DEPTHS = {"taps": 1, "labels": 1, "points": 2, "generator": 2, "parity_check": 2}
+"""Keys whose one value is itself a list, and how deep that may be."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """One curve to be run."""
+
+    name: str
+    subject: Link | Model
+    axis: Axis
+    method: Method
+    seed: int
+    stop: Stop
+
+    @property
+    def link(self) -> Link | None:
+        return self.subject if isinstance(self.subject, Link) else None
+
+
+def make_request(subject: Link | Model, axis: Axis, method: Any, seed: Any, stop: Stop, name: str | None = None) -> Request:
+    """Checks all that could go wrong later."""
+    method = validated("method", method, Annotated[Method, Field()])
+    if isinstance(subject, Link):
+        point_on_axis(subject, axis.name, axis.values[0])
+        layout_of(subject)
+        if method == "importance":
+            importance.check_link(subject)
+    elif method == "importance":
+        raise InputError(f"method = 'importance' cannot serve the model {str(subject)!r}; use 'direct'")
+    axis = Axis(axis.name, tuple(dict.fromkeys(axis.values)))
+    return Request(name or str(subject), subject, axis, method, validated("seed", seed, Seed), stop.for_method(method))
+
+
+def named_apart(requests: Sequence[Request]) -> list[Request]:
+    if sum(len(request.axis.values) for request in requests) > MAX_POINTS_IN_ALL:
+        raise InputError(f"the curves have more than the limit of {MAX_POINTS_IN_ALL} points in all")
+    extras = [{"method": request.method, "seed": f"seed {request.seed}"} for request in requests]
+    names = distinct_names([request.name for request in requests], [request.link for request in requests], extras)
+    return [replace(request, name=name) for request, name in zip(requests, names, strict=True)]
+
+
+def load_study(study: str | os.PathLike[str]) -> tuple[dict[str, Any], Path]:
+    """The table of a study file, a shipped study or a modulation's name; and the folder that it refers to."""
+    path, shipped = Path(study), shipped_studies()
+    if not os.path.isfile(path) and str(study).removesuffix(".toml") in shipped:  # noqa: PTH113, never raises
+        path = shipped[str(study).removesuffix(".toml")]
+    if os.path.isfile(path) or path.suffix or len(path.parts) > 1:  # noqa: PTH113
+        try:
+            return tomllib.loads(read_text(path)), path.parent
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"{path} is not valid TOML: {error}") from None
+    if str(study).lower() == "bsc":
+        return {"link": [{}]}, Path()
+    try:
+        Link(str(study))
+    except InputError as error:
+        if "not a known name" in str(error):
+            choices = [*shipped, "bpsk", "qpsk", "8-psk", "4-pam", "16-qam", "bsc"]
+            raise InputError(f"{str(study)!r} is no file, shipped study or modulation; {suggestion(str(study), choices)}") from None
+        raise
+    return {"link": [{"modulation": str(study)}]}, Path()
+
+
+def link_tables(table: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """Each [[link]], with the study's seed, method and axis where it has none of its own."""
+    for key in table.keys() & _LINK_KEYS:
+        raise InputError(f"the key {key!r} belongs under [[link]]")
+    for key in table.keys() & {field.name for field in fields(Stop)}:
+        raise InputError(f"the key {key!r} belongs under [stop]")
+    refuse_unknown_keys(table, [*_SWEEP_KEYS, "stop", "link", "source"])
+    links = [table["link"]] if isinstance(table.get("link"), Mapping) else table.get("link")
+    if not isinstance(links, list) or not links or not all(isinstance(link, Mapping) for link in links):
+        raise InputError("a study needs one or more [[link]] tables")
+    tables: list[Mapping[str, Any]] = []
+    for link in links:
+        shared = _SWEEP_KEYS[:2] if link.keys() & AXIS_NAMES else _SWEEP_KEYS
+        tables.append({key: table[key] for key in shared if key in table} | link)
+    return tables
+
+
+def with_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """Overrides are keys of the study, of [stop] or of every link; "receiver.gain_error" reaches inside."""
+    overrides = {key: value for key, value in overrides.items() if value is not None}
+    stop_keys = [field.name for field in fields(Stop)]
+    stop = table.get("stop", {})
+    if not isinstance(stop, Mapping):
+        raise refusal("stop", stop, "must be a table")
+    if overrides.keys() & {"errors", "precision"}:  # a new target replaces the old one
+        stop = {key: value for key, value in stop.items() if key not in ("errors", "precision")}
+    links = []
+    for link in link_tables(table):
+        link = {key: value for key, value in link.items() if key not in AXIS_NAMES or not overrides.keys() & AXIS_NAMES}
+        for key, value in overrides.items():
+            part, _, inner = key.partition(".")
+            if inner:
+                old = link.get(part, {})
+                link[part] = {**(old if isinstance(old, Mapping) else {"kind": old}), inner: value}
+            elif key not in stop_keys:
+                link[key] = value
+        links.append(link)
+    stop = {**stop, **{key: overrides[key] for key in stop_keys if key in overrides}}
+    return {"stop": stop, "link": links, "source": table.get("source", {})}
+
+
+def read_study(study: str | os.PathLike[str], overrides: Mapping[str, Any]) -> list[Request]:
+    table, folder = load_study(study)
+    with within(os.fspath(study)):
+        table = with_overrides(table, overrides)
+        with within("[stop]"):
+            stop = Stop.from_dict(table["stop"])
+        requests: list[Request] = []
+        for number, link_table in enumerate(table["link"], 1):
+            with within(f"link {number}" if len(table["link"]) > 1 else ""):
+                if len(requests) + _count(link_table, None) > MAX_CURVES:
+                    raise InputError(f"the lists make more than the limit of {MAX_CURVES} curves")
+                for choice in expand(link_table):
+                    link = link_of(choice, folder)
+                    axis = parse_axis(*(choice.get(name) for name in AXIS_NAMES))
+                    requests.append(make_request(link, axis, choice.get("method", "direct"), choice.get("seed", 0), stop))
+        return named_apart(requests)
+
+
+def link_of(choice: Mapping[str, Any], folder: Path) -> Link:
+    refuse_unknown_keys(choice, [*_LINK_KEYS, *_SWEEP_KEYS, "source"])
+    parts = {key: value for key, value in choice.items() if key in _LINK_KEYS}
+    for key, part in parts.items():
+        if isinstance(part, Mapping) and "file" in part:
+            parts[key] = {**part, "file": folder / str(part["file"])}
+    return Link(**parts)
+
+
+def _depth(value: Any, key: str) -> int:
+    """A row of bits written as a string counts as a list."""
+    if isinstance(value, list):
+        return 1 + (_depth(value[0], key) if value else 0)
+    return int(isinstance(value, str) and key in ("generator", "parity_check"))
+
+
+def _is_choice(value: Any, key: str | None) -> bool:
+    if not isinstance(value, list) or key is None or key in (*AXIS_NAMES, "name"):
+        return False
+    if not value:
+        raise refusal(key, value, "the list is empty")
+    return _depth(value, key) > _LIST_DEPTHS.get(key, 0) or (key == "labels" and str(value[0]).isalpha())
+
+
+def _count(value: Any, key: str | None) -> int:
+    if _is_choice(value, key):
+        return sum(_count(item, key) for item in value)
+    return math.prod(_count(item, name) for name, item in value.items()) if isinstance(value, Mapping) else 1
+
+
+def expand(value: Any, key: str | None = None) -> list[Any]:
+    """Every combination of the lists that stand where one value is expected."""
+    if _is_choice(value, key):
+        return [choice for item in value for choice in expand(item, key)]
+    if isinstance(value, Mapping):
+        choices = [expand(item, name) for name, item in value.items()]
+        return [dict(zip(value, combination, strict=True)) for combination in itertools.product(*choices)]
+    return [value]

@@ -1,0 +1,5 @@
+"""Exact error rates, and the usual bounds and approximations under their own names."""
+
+from mcber.theory.rates import error_rates, required_ebn0_db
+
+__all__ = ["error_rates", "required_ebn0_db"]
