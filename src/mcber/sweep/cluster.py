@@ -18,6 +18,7 @@ from mcber.link.operating_point import OperatingPoint
 
 _CONNECT_SECONDS = 5
 _RECOUNT_SECONDS = 2.0
+_MAX_WORKER_THREADS = 1024
 
 
 class DaskBackend:
@@ -81,36 +82,36 @@ class DaskBackend:
 
 
 _opening = threading.Lock()
-_of_thread = threading.local()
 
 
 @functools.cache
-def _gpus_of_worker(name: BackendName) -> tuple[Backend | None, list[str]]:
+def _backend_of_worker(name: BackendName) -> tuple[Backend, list[str]]:
+    """Shared by the worker's threads. On the CPU, as many of its threads are busy as the worker has tasks."""
     remarks: list[str] = []
-    backend = open_backend(name, 1, None, remarks.append)
-    return (None if backend.name == "cpu" else backend), remarks
+    return open_backend(name, _MAX_WORKER_THREADS, None, remarks.append), remarks
 
 
-def _backend_of_worker(name: BackendName, stream_version: int) -> tuple[Backend, list[str]]:
-    """A worker's threads share its GPUs, or each have a core."""
+@functools.lru_cache(maxsize=16)
+def _prepared(name: BackendName, link: Link) -> tuple[Backend, list[str]]:
+    backend, remarks = _backend_of_worker(name)
+    backend.prepare(link, remarks.append)
+    said = remarks.copy()
+    remarks.clear()
+    return backend, said
+
+
+def _ready(name: BackendName, stream_version: int, link: Link) -> tuple[Backend, list[str]]:
     if stream_version != STREAM_VERSION:
         raise InputError(f"a worker has random stream version {STREAM_VERSION}, not {stream_version}; install the same mcber on all")
     with _opening:
-        gpus, remarks = _gpus_of_worker(name)
-    if gpus is None and not hasattr(_of_thread, "cpu"):
-        _of_thread.cpu = open_backend("cpu", 1, None, remarks.append)
-    return gpus or _of_thread.cpu, list(remarks)
+        return _prepared(name, link)
 
 
 def _prepare(name: BackendName, stream_version: int, subject: Any) -> list[str]:
-    if not isinstance(subject, Link):
-        return []
-    backend, remarks = _backend_of_worker(name, stream_version)
-    backend.prepare(subject, remarks.append)
-    return remarks
+    return _ready(name, stream_version, subject)[1] if isinstance(subject, Link) else []
 
 
 def _count(name: BackendName, stream_version: int, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Counts:
     if not isinstance(subject, Link):
         return model.count_blocks(subject, point, seed, blocks)
-    return _backend_of_worker(name, stream_version)[0].submit(subject, point, seed, blocks).result()
+    return _ready(name, stream_version, subject)[0].submit(subject, point, seed, blocks).result()

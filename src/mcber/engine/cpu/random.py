@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from mcber.engine.cpu import simd
 from mcber.engine.cpu.functions import from_polar, radius_of
 from mcber.engine.cpu.simd import LANES, Vector, fma, inline, stage
-from mcber.engine.stream import MULTIPLIERS, REFINE_BELOW, REFINEMENT
+from mcber.engine.stream import FADE, MULTIPLIERS, REFINE_BELOW, REFINEMENT
 
 STEP = 2 * LANES
 """Words from one Philox call. Sequences are made in whole steps, from a position that is a multiple of 4."""
@@ -58,13 +58,25 @@ def refine(radius_words: Vector, refinement_words: Vector) -> Vector:
     return simd.unsigned_to_floats(radius_words) + simd.where(radius_words < REFINE_BELOW, fraction, 0.5)
 
 
+@inline
+def small_radius_or(radius: Vector, radius_words: Vector) -> Vector:
+    """A deep fade is a tiny radius, which a float32 uniform near 1 cannot resolve."""
+    complement = radius_words ^ _LOW_HALF
+    rest = (simd.signed_to_floats(complement) + 0.5) * 2.0**-32
+    return simd.where(complement < 1 << 24, simd.sqrt(rest * fma(rest, fma(rest, 2 / 3, 1.0), 2.0)), radius)
+
+
 @stage
 def add_normals(out: Any, count: int, deviation: float, address: Address, tag: int, first: int) -> None:
+    for_fades = tag & FADE != 0
     for at in range(0, count, STEP):
         radius_words, angle_words = philox(address, tag, first + at)
         scaled_uniform = simd.unsigned_to_floats(radius_words) + 0.5
         if simd.mask_bits(radius_words < REFINE_BELOW):
             scaled_uniform = refine(radius_words, philox(address, tag | REFINEMENT, first + at)[0])
-        even, odd = from_polar(radius_of(scaled_uniform), angle_words)
+        radius = radius_of(scaled_uniform)
+        if for_fades:
+            radius = small_radius_or(radius, radius_words)
+        even, odd = from_polar(radius, angle_words)
         simd.store(out, at, fma(simd.zip_first(even, odd), deviation, simd.load(out, at)))
         simd.store(out, at + LANES, fma(simd.zip_second(even, odd), deviation, simd.load(out, at + LANES)))

@@ -1,0 +1,144 @@
+// A tile of symbols from channel bits to decisions. No sample leaves the registers or shared memory.
+//
+// For each phase, the taps hold TAP_RAILS rows of the pulse and then TAP_RAILS rows of the matched filter.
+// With PULSE_LONG each row is padded to whole quads, and both filters start on a quad.
+
+struct Tile {
+    int first, count;
+    DEVICE int first_quad() const { return first >> 2; }
+    DEVICE int quads() const { return round_up_to_quads(first + count) - first_quad(); }
+    DEVICE bool holds(int symbol) const { return u32(symbol - first) < u32(count); }
+};
+
+DEVICE const float* taps_of(const Arguments& a) { return SHARED_TAPS ? shared<float>(a.taps_at) : a.taps; }
+
+// Where symbols do not interfere, a thread makes every sample of its own.
+DEVICE Quad pass_alone(const Arguments& a, u32 tag, int quad, Quad symbols) {
+    if (PULSE == PULSE_NONE) {
+        add_normals(a, tag, quad, a.deviation, symbols.i);
+        if (rails_of(a) == 2) add_normals(a, tag | 1, quad, a.deviation, symbols.q);
+        return symbols;
+    }
+    Quad samples = {};
+#pragma unroll 1
+    for (int rail = 0; rail < rails_of(a) / TAP_RAILS; ++rail) {
+        const float* taps = taps_of(a);
+        float own[4], sum[4] = {};
+        FOR_QUAD(j) own[j] = rail ? symbols.q[j] : symbols.i[j];
+#pragma unroll 1
+        for (int phase = 0; phase < a.phases; ++phase, ++tag, taps += 2 * TAP_RAILS) {
+            float plane[4];
+            FOR_QUAD(j) plane[j] = TAP_RAILS == 2 ? taps[0] * own[j] + taps[1] * symbols.q[j] : taps[0] * own[j];
+            add_normals(a, tag, quad, a.deviation, plane);
+            FOR_QUAD(j) {
+                sum[j] += taps[TAP_RAILS] * plane[j];
+                if (TAP_RAILS == 2) samples.q[j] += taps[3] * plane[j];
+            }
+        }
+        FOR_QUAD(j) {
+            samples.i[j] = rail ? samples.i[j] : sum[j];
+            samples.q[j] = rail ? sum[j] : samples.q[j];
+        }
+    }
+    return samples;
+}
+
+// sums[j] += taps[k] * window[j + k], for the first `count` of four taps.
+DEVICE void apply_taps(float4 taps, float4 early, float4 late, int count, float (&sums)[4]) {
+    const float window[8] = {early.x, early.y, early.z, early.w, late.x, late.y, late.z, late.w};
+    const float four[4] = {taps.x, taps.y, taps.z, taps.w};
+    FOR_QUAD(k) {
+        if (k < count) {
+            FOR_QUAD(j) sums[j] = fmaf(four[k], window[j + k], sums[j]);
+        }
+    }
+}
+
+// Slides a window along the signal, so that 16 multiply-adds a row need one load of the signal.
+template <int ROWS>
+DEVICE void correlate(const float4* signal, const float4* taps, int length, float (&first)[4], float (&second)[4]) {
+    const int row = round_up_to_quads(length);
+    float4 early = *signal;
+#pragma unroll 1
+    for (; length >= 4; length -= 4, ++taps) {
+        const float4 late = *++signal;
+        apply_taps(taps[0], early, late, 4, first);
+        if (ROWS == 2) apply_taps(taps[row], early, late, 4, second);
+        early = late;
+    }
+    if (length) {
+        const float4 late = length > 1 ? signal[1] : early;
+        apply_taps(taps[0], early, late, length, first);
+        if (ROWS == 2) apply_taps(taps[row], early, late, length, second);
+    }
+}
+
+DEVICE float4 as_float4(const float (&four)[4]) { return make_float4(four[0], four[1], four[2], four[3]); }
+
+// All threads make the tile's waveform, a plane at a time. Thread t gets the samples of the tile's quad t.
+DEVICE Quad pass_together(const Arguments& a, const ChannelBits& bits, const Tile& tile, int attempt, u32 tag) {
+    float4 *in_phase = shared<float4>(a.in_phase_at), *quadrature = shared<float4>(a.quadrature_at);
+    const int plane_quads = tile.quads() + round_up_to_quads(a.receive_length - 1);
+    const int symbol_quads = plane_quads + round_up_to_quads(a.transmit_length - 1);
+    for (int at = threadIdx.x; at < symbol_quads; at += THREADS) {
+        const int quad = tile.first_quad() - (a.lead_symbols >> 2) + at;
+        u32 labels[4];
+        read_labels(a, bits, quad, labels);
+        const Quad symbols = modulate(a, labels, factors_of(a, attempt, quad));
+        in_phase[at] = as_float4(symbols.i);
+        quadrature[at] = as_float4(symbols.q);
+    }
+    __syncthreads();
+
+    const int transmit_row = round_up_to_quads(a.transmit_length), receive_row = round_up_to_quads(a.receive_length);
+    Quad samples = {};
+#pragma unroll 1
+    for (int rail = 0; rail < rails_of(a) / TAP_RAILS; ++rail) {
+        const float4* taps = reinterpret_cast<const float4*>(taps_of(a));
+        float sum[4] = {};
+#pragma unroll 1
+        for (int phase = 0; phase < a.phases; ++phase, ++tag) {
+            // Two buffers in turn, so that one barrier a plane is enough.
+            float4* plane = shared<float4>(tag & 1 ? a.odd_plane_at : a.even_plane_at);
+#pragma unroll 1
+            for (int at = threadIdx.x; at < plane_quads; at += THREADS) {
+                float sent[4] = {};
+                correlate<1>((rail ? quadrature : in_phase) + at, taps, a.transmit_length, sent, sent);
+                if (TAP_RAILS == 2) correlate<1>(quadrature + at, taps + transmit_row, a.transmit_length, sent, sent);
+                add_normals(a, tag, tile.first_quad() + (a.receive_first >> 2) + at, a.deviation, sent);
+                plane[at] = as_float4(sent);
+            }
+            __syncthreads();
+            taps += TAP_RAILS * transmit_row;
+            if (int(threadIdx.x) < tile.quads()) correlate<TAP_RAILS>(plane + threadIdx.x, taps, a.receive_length, sum, samples.q);
+            taps += TAP_RAILS * receive_row;
+        }
+        FOR_QUAD(j) {
+            samples.i[j] = rail ? samples.i[j] : sum[j];
+            samples.q[j] = rail ? sum[j] : samples.q[j];
+        }
+    }
+    return samples;
+}
+
+// Calls on_symbol(position, wrong bits) for each symbol of the tile. All threads must call this together,
+// and meet a barrier before they call it again.
+template <typename OnSymbol>
+DEVICE void send_tile(const Arguments& a, const ChannelBits& bits, const Tile& tile, int attempt, OnSymbol on_symbol) {
+    const u32 tag = TAG_NOISE | attempt << ATTEMPT_SHIFT;
+    Quad samples = {};
+    if (PULSE == PULSE_LONG) samples = pass_together(a, bits, tile, attempt, tag);
+    const int end = tile.first_quad() + tile.quads();
+#pragma unroll 1
+    for (int quad = tile.first_quad() + threadIdx.x; quad < end; quad += THREADS) {
+        u32 sent[4], decided[4];
+        read_labels(a, bits, quad, sent);
+        const Quad factors = factors_of(a, attempt, quad);
+        if (PULSE != PULSE_LONG) samples = pass_alone(a, tag, quad, modulate(a, sent, factors));
+        decide(a, samples, factors, decided);
+        FOR_QUAD(j) {
+            if (PLAIN || tile.holds(4 * quad + j)) on_symbol(4 * quad + j, sent[j] ^ decided[j]);
+        }
+        if (PULSE == PULSE_LONG) break;  // its tiles have at most one quad a thread
+    }
+}

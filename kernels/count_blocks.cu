@@ -1,0 +1,47 @@
+// The kernel: thread block b takes block first_block + b from random bits to counts[b][TALLIES][2].
+
+DEVICE void count_symbols(const Arguments& a, const Tile& tile, int span_first, int first_bit, int end_bit, SymbolCounts& own) {
+    const ChannelBits bits = {shared<u32>(a.bits_at), draw_data(a, first_bit, end_bit, shared<uint4>(a.bits_at))};
+    __syncthreads();
+    send_tile(a, bits, tile, 0, [&](int symbol, u32 wrong) {
+        if (PLAIN || a.unit_symbols == 1) {
+            own.add(wrong);
+        } else if (wrong) {
+            const int unit = u32(symbol - span_first) / u32(a.unit_symbols);
+            add_to_unit(a, unit, SYMBOL_ERRORS, 1);
+            add_to_unit(a, unit, BIT_ERRORS, __popc(wrong));
+        }
+    });
+    __syncthreads();
+}
+
+#define AS_PARAMETER(type, name) , type name
+#define AS_VALUE(type, name) name,
+
+extern "C" __global__ void __launch_bounds__(THREADS) count_blocks(u64* counts FOR_EACH_ARGUMENT(AS_PARAMETER)) {
+    const Arguments a = {FOR_EACH_ARGUMENT(AS_VALUE)};
+    const bool by_unit = CODED || (!PLAIN && unit_symbols > 1);
+    if (threadIdx.x < 2 * TALLIES) shared<u64>(totals_at)[threadIdx.x] = 0;
+    if (by_unit) clear_words(shared<u32>(units_at), span_symbols / unit_symbols * UNIT_ROW);
+    if (PULSE != PULSE_NONE && SHARED_TAPS)
+        for (int at = threadIdx.x; at < tap_count; at += THREADS) shared<float>(taps_at)[at] = taps[at];
+
+    // Each tile has a barrier before it reads any of the above, and ends with another.
+    SymbolCounts own;
+#pragma unroll 1
+    for (int span_first = 0; span_first < block_symbols; span_first += span_symbols) {
+        const int span_end = min(span_first + span_symbols, block_symbols);
+#pragma unroll 1
+        for (int first = span_first; first < span_end; first += tile_symbols) {
+            const Tile tile = {first, min(tile_symbols, span_end - first)};
+            const int first_bit = (4 * tile.first_quad() - lead_symbols) * bits_per_symbol;
+            const int end_bit = (4 * (tile.first_quad() + tile.quads()) + trail_symbols) * bits_per_symbol;
+            if (CODED) count_frames(a, tile, span_first, first_bit, end_bit);
+            else count_symbols(a, tile, span_first, first_bit, end_bit, own);
+        }
+        if (by_unit) close_units(a, (span_end - span_first) / unit_symbols);
+    }
+    if (!by_unit) own.close(a);
+    __syncthreads();
+    if (threadIdx.x < 2 * TALLIES) counts[u64(blockIdx.x) * 2 * TALLIES + threadIdx.x] = shared<u64>(totals_at)[threadIdx.x];
+}

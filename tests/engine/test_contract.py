@@ -1,0 +1,26 @@
+import pytest
+from support import fake_cupy
+from support.contract import LINKS, assert_meets_contract
+
+from mcber.engine.cpu.backend import CpuBackend
+from mcber.engine.cuda.backend import CudaBackend, CudaUnavailable
+from mcber.engine.cuda.devices import open_gpus
+
+
+@pytest.fixture(scope="module", params=["cpu", "cuda on the host", "cuda"])
+def backend(request):
+    try:
+        opened = {
+            "cpu": lambda: CpuBackend(1),
+            "cuda on the host": lambda: CudaBackend(fake_cupy.make(), [0]),
+            "cuda": lambda: open_gpus(None),
+        }[request.param]()
+    except CudaUnavailable as error:
+        pytest.skip(f"needs a GPU: {error}")
+    yield opened
+    opened.close()
+
+
+@pytest.mark.parametrize("name", LINKS)
+def test_back_end_counts_what_the_reference_counts(backend, name):
+    assert_meets_contract(lambda *task: backend.submit(*task).result(), LINKS[name])

@@ -1,0 +1,114 @@
+"""The contract of every back end: block by block, it counts what the NumPy reference counts."""
+
+import functools
+
+import numpy as np
+
+import mcber as mc
+from mcber.engine.counts import Tally
+from mcber.engine.layout import deviation_at, layout_of, modulation_of
+from mcber.engine.reference import _chain, _run, count_block
+from support.reference_values import CODE_14_10, CRC_5
+
+RRC, RECT = mc.RootRaisedCosine(0.5, 8, 10), mc.Rectangular(8)
+LONG = mc.RootRaisedCosine(0.05, 1024, 4)
+WHOLE, TURNING = mc.Carrier(2e3, 1e3), mc.Carrier(2137.0, 1e3)
+LOW = mc.Carrier(1037.0, 1e3)
+ERRORS = mc.Receiver(gain_error=0.1, phase_error_deg=7, timing_error=0.13)
+SCATTERED = mc.Constellation(np.random.default_rng(1).normal(size=(16, 2)), np.random.default_rng(2).permutation(16))
+UNEVEN = mc.Constellation([-3, -0.5, 1, 2], [2, 0, 3, 1])
+
+# Between them these use every variant of the CUDA kernel.
+LINKS = {
+    "bpsk": mc.Link("bpsk"),
+    "qpsk natural": mc.Link("qpsk-natural"),
+    "8-pam natural": mc.Link("8-pam-natural"),
+    "8-psk": mc.Link("8-psk"),
+    "16-qam": mc.Link("16-qam"),
+    "32-qam": mc.Link("32-qam"),
+    "128-psk": mc.Link("128-psk"),
+    "2048-qam": mc.Link("2048-qam"),
+    "4096-qam natural": mc.Link("4096-qam-natural"),
+    "32-apsk": mc.Link("32-apsk"),
+    "custom": mc.Link(SCATTERED, receiver=mc.Receiver(0.05, -4)),
+    "custom real": mc.Link(UNEVEN),
+    "pam turned": mc.Link("4-pam", receiver=mc.Receiver(-0.1, 30), channel=mc.AWGN(gain=3)),
+    "rayleigh": mc.Link("bpsk", channel=mc.Rayleigh()),
+    "rician held 3": mc.Link("16-qam", channel=mc.Rician(4, 3)),
+    "rayleigh held 10001": mc.Link("8-psk", channel=mc.Rayleigh(10001)),
+    "rect": mc.Link("4-pam", pulse=mc.Rectangular(10)),
+    "rect complex": mc.Link("16-qam", pulse=mc.Rectangular(3)),
+    "rect passband": mc.Link("8-pam", pulse=mc.Rectangular(40), carrier=mc.Carrier(2.5e6, 250e3)),
+    "rect turning": mc.Link("8-psk", pulse=RECT, carrier=TURNING),
+    "rect a symbol early": mc.Link("bpsk", pulse=RECT, receiver=mc.Receiver(timing_error=-1)),
+    "rect late": mc.Link("qpsk", pulse=RECT, receiver=mc.Receiver(timing_error=0.3)),
+    "rrc": mc.Link("16-qam", pulse=mc.RootRaisedCosine(0.2, 5, 3)),
+    "rrc passband": mc.Link("8-psk", pulse=RRC, carrier=WHOLE),
+    "rrc real passband": mc.Link("bpsk", pulse=mc.RootRaisedCosine(0.5, 20, 6), carrier=WHOLE),
+    "rrc everything": mc.Link(SCATTERED, pulse=RRC, carrier=TURNING, channel=mc.Rician(2, 7, gain=0.2), receiver=ERRORS),
+    "rrc early": mc.Link("4-pam", pulse=RRC, receiver=mc.Receiver(timing_error=-0.27)),
+    "custom taps": mc.Link("4-qam", pulse=mc.CustomPulse([1, 3, 2, 0.5, -0.2], 3), receiver=ERRORS),
+    "fewer taps than samples": mc.Link("bpsk", pulse=mc.CustomPulse([1, 2], 5)),
+    "long": mc.Link("4-pam", pulse=LONG),
+    "long passband": mc.Link("16-qam", pulse=LONG, carrier=LOW),
+    "bsc": mc.Link(),
+    "bsc arq": mc.Link(code=CODE_14_10, arq=mc.ARQ(15)),
+    "bsc arq crc": mc.Link(code=CODE_14_10, arq=mc.ARQ(2, CRC_5)),
+    "hamming": mc.Link("bpsk", code=mc.Hamming()),
+    "golay on 8-psk": mc.Link("8-psk", code=mc.Golay(), arq=mc.ARQ(2)),
+    "64 bits": mc.Link("32-qam", code=mc.Hamming(64), arq=mc.ARQ(1, 0x35)),
+    "bch 63": mc.Link("qpsk", code=mc.BCH(63, 45)),
+    "crc alone": mc.Link("bpsk", code=mc.CRC(CRC_5, n=33), arq=mc.ARQ(3)),
+    "many frames a symbol": mc.Link("4096-qam", code=mc.Repetition(2), channel=mc.Rayleigh(9000)),
+    "not systematic": mc.Link("4-pam", code=mc.LinearCode(["1101000", "0110100", "0011010", "0001101"])),
+    "no check bits": mc.Link("bpsk", code=mc.LinearCode(np.eye(64, dtype=int))),
+    "coded slow fading": mc.Link("qpsk", code=mc.Hamming(), arq=mc.ARQ(2), channel=mc.Rayleigh(1500)),
+    "coded rect": mc.Link("4-pam", pulse=RECT, code=mc.Hamming()),
+    "coded rect passband": mc.Link("qpsk", pulse=RECT, carrier=TURNING, code=mc.Golay(), arq=mc.ARQ(1)),
+    "coded rrc": mc.Link("bpsk", pulse=RRC, carrier=WHOLE, code=CODE_14_10, arq=mc.ARQ(3, CRC_5)),
+    "coded everything": mc.Link("8-psk", pulse=RRC, carrier=TURNING, channel=mc.Rician(4, 5), receiver=ERRORS, code=mc.Golay(), arq=mc.ARQ(3)),
+    "coded long": mc.Link("bpsk", pulse=LONG, code=mc.Hamming()),
+    "coded long passband": mc.Link("4096-qam", pulse=LONG, carrier=LOW, code=mc.Repetition(3)),
+}  # fmt: skip
+
+# Across the point where the block index needs its high word.
+BLOCKS = range(2**32 - 1, 2**32 + 1)
+SEED = 7
+
+
+def point_for(link):
+    """Noisy enough for thousands of errors a block."""
+    if link.modulation is None:
+        return link.operating_point(crossover=0.05)
+    return link.operating_point(esn0_db=3 * link.bits_per_symbol + 1)
+
+
+@functools.cache
+def expected_counts(link, block):
+    return count_block(link, point_for(link), SEED, block)
+
+
+def doubtful_samples(link, block):
+    """How many samples lie within float32 rounding of a decision boundary."""
+    chain, modulation, count = _chain(link, point_for(link), SEED, block), modulation_of(link), 0
+    for attempt in range(link.framing.tries if link.framing else 1):
+        signals = _run(chain, 0, layout_of(link).symbols, attempt)
+        rounding = 3e-6 * (1 + np.abs(signals.samples) + deviation_at(chain.point)) / np.abs(signals.fades).clip(max=1)
+        moved = [modulation.nearest(signals.samples + rounding * 1j**turn) for turn in range(4)]
+        count += np.count_nonzero(np.ptp(moved, axis=0))
+    return count
+
+
+def assert_meets_contract(count_blocks, link, blocks=BLOCKS):
+    counts, layout = count_blocks(link, point_for(link), SEED, blocks), layout_of(link)
+    assert counts.sizes.tolist() == [[layout.symbols, layout.bits, layout.frames, layout.units]] * len(blocks)
+    for block, counted in zip(blocks, counts.tallies, strict=True):
+        expected = expected_counts(link, block)
+        assert expected[Tally.SYMBOL_ERRORS, 0] > 20, "too clean to test anything"
+        if not np.array_equal(counted, expected):
+            framing, width = link.framing, link.bits_per_symbol
+            per_sample = width * max(framing.message_bits, framing.tries) if framing else width
+            slack = doubtful_samples(link, block) * per_sample
+            largest_unit = np.minimum(np.sqrt(expected[:, 1]), layout.unit_symbols * per_sample)
+            allowed = np.c_[np.full(len(Tally), slack), slack * (2 * largest_unit + slack)]
+            assert (np.abs(counted - expected) <= allowed).all(), f"{counted.tolist()} is not {expected.tolist()}"

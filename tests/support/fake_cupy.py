@@ -1,0 +1,151 @@
+"""A stand-in for CuPy that runs each launch on the host, through cuda_shim.hpp.
+
+It records every call, so that a test can hold them against the installed CuPy's signatures.
+"""
+
+import hashlib
+import os
+import re
+import struct
+import subprocess
+import tempfile
+import threading
+from pathlib import Path
+from types import SimpleNamespace
+
+import filelock
+import numpy as np
+
+SHIM = Path(__file__).with_name("cuda_shim.hpp")
+BUILDS = Path(__file__).parents[2] / "build" / "shim"
+GUARD_BYTES = 64
+
+
+class KernelFailed(RuntimeError):
+    pass
+
+
+def parameters_of(source):
+    """The (C type, name) of each parameter of the kernel."""
+    return [("u64*", "counts"), *re.findall(r"\bX\(([\w *]+), (\w+)\)", source)]
+
+
+def build(source, name, sanitizer):
+    text = f"{SHIM.read_text()}\n{source}\nint main() {{ return shim::launch({name}); }}\n"
+    flags = ["-O1", "-g1", f"-fsanitize={sanitizer}", "-fno-sanitize-recover=all"] if sanitizer else ["-O1"]
+    BUILDS.mkdir(parents=True, exist_ok=True)
+    program = BUILDS / hashlib.sha256(f"{flags}{text}".encode()).hexdigest()[:24]
+    with filelock.FileLock(f"{program}.lock"):
+        if not program.exists():
+            with tempfile.TemporaryDirectory(dir=BUILDS) as folder:
+                command = ["g++", "-std=c++20", "-pthread", "-fno-strict-aliasing", *flags, "-xc++", "-", "-o", f"{folder}/a"]
+                subprocess.run(command, input=text.encode(), check=True)
+                Path(folder, "a").rename(program)
+    return program
+
+
+def spread_shared_arrays(named, shared_bytes):
+    """Move the arrays in shared memory apart, so that AddressSanitizer sees one run into the next."""
+    names = [name for name in named if name.endswith("_at")]
+    starts = [int(named[name]) for name in names]
+    regions = []
+    for index, (name, start, end) in enumerate(zip(names, starts, [*starts[1:], shared_bytes], strict=True)):
+        named[name] = np.int32(start + index * GUARD_BYTES)
+        regions.append((int(named[name]), end - start))
+    return regions
+
+
+def make(gpus=1, sanitizer=None, edit=lambda source: source):
+    """``edit`` changes the source before it is built, to plant a fault."""
+    calls, launches, current = [], [], threading.local()
+
+    def recorded(path):
+        def decorate(function):
+            def call(*args, **kwargs):
+                calls.append((path, args, kwargs))
+                return function(*args, **kwargs)
+
+            return call
+
+        return decorate
+
+    class Array:
+        def __init__(self, values):
+            self.values, self.gpu = values, current.gpu
+
+        @recorded("ndarray.get")
+        def get(self):
+            return self.values.copy()
+
+    class Device:
+        def __init__(self, gpu):
+            assert gpu in range(gpus)
+            self.gpu = gpu
+
+        def __enter__(self):
+            current.gpu = self.gpu
+
+        def __exit__(self, *_):
+            del current.gpu
+
+    class Stream:
+        def __init__(self, non_blocking):
+            self.gpu = current.gpu
+
+        def __enter__(self):
+            assert self.gpu == current.gpu
+            current.stream = self
+
+        def __exit__(self, *_):
+            del current.stream
+
+        @recorded("cuda.Stream.synchronize")
+        def synchronize(self):
+            assert self.gpu == current.gpu
+
+    class RawKernel:
+        def __init__(self, code, name, options):
+            self.code, self.program = code, build(edit(code), name, sanitizer)
+
+        @recorded("RawKernel.__call__")
+        def __call__(self, grid, block, args, shared_mem):
+            assert grid[0] > 0 and shared_mem <= 48 * 1024
+            launches.append(SimpleNamespace(gpu=current.gpu, stream=current.stream, grid=grid[0], code=self.code, args=args))
+            named = dict(zip([name for _, name in parameters_of(self.code)], args, strict=True))
+            regions = spread_shared_arrays(named, shared_mem)
+            message = np.array([*grid, *block, len(regions), *np.ravel(regions)], np.int64).tobytes()
+            for value in named.values():
+                is_array = isinstance(value, Array)
+                assert value.gpu == current.gpu and value.values.flags.c_contiguous if is_array else isinstance(value, np.generic)
+                content = (value.values if is_array else value).tobytes()
+                message += struct.pack("qq", is_array, len(content)) + content
+            # Sanitizers cannot place their shadow memory under some kernels' address randomisation.
+            command = ["setarch", "-R", self.program] if sanitizer and CAN_FIX_ADDRESSES else [self.program]
+            environment = os.environ | {"TSAN_OPTIONS": "halt_on_error=1", "ASAN_OPTIONS": "detect_leaks=0"}
+            done = subprocess.run(command, input=message, capture_output=True, env=environment, timeout=300)
+            if done.returncode or done.stderr:
+                raise KernelFailed(f"exit {done.returncode}: {done.stderr.decode()[:3000]}")
+            args[0].values[...] = np.frombuffer(done.stdout, args[0].values.dtype).reshape(args[0].values.shape)
+
+    runtime = {
+        "getDeviceCount": lambda: gpus,
+        "driverGetVersion": lambda: 0,
+        "runtimeGetVersion": lambda: 0,
+        "getDeviceProperties": lambda gpu: {"name": b"host shim", "major": 0, "minor": 0},
+    }
+    return SimpleNamespace(
+        __version__="stand-in",
+        calls=calls,
+        launches=launches,
+        RawKernel=recorded("RawKernel")(RawKernel),
+        asarray=recorded("asarray")(lambda values: Array(values.copy(order="K"))),
+        empty=recorded("empty")(lambda shape, dtype: Array(np.full(shape, -1, dtype))),
+        cuda=SimpleNamespace(
+            Device=recorded("cuda.Device")(Device),
+            Stream=recorded("cuda.Stream")(Stream),
+            runtime=SimpleNamespace(**{name: recorded(f"cuda.runtime.{name}")(call) for name, call in runtime.items()}),
+        ),
+    )
+
+
+CAN_FIX_ADDRESSES = subprocess.run("setarch -R true", shell=True, capture_output=True).returncode == 0
