@@ -19,8 +19,11 @@ constexpr int THREADS = 256;
 constexpr bool PLAIN = PLAIN_RAILS != 0;
 
 // The tables are those of mcber.engine.plan. Names that end in _at are byte offsets into shared memory.
+// Philox's round keys come ready-made, since an instruction reads an argument for free.
 #define FOR_EACH_ARGUMENT(X)                                                                          \
-    X(u64, key) X(u64, first_block) X(float, deviation)                                               \
+    X(u64, key_0) X(u64, key_1) X(u64, key_2) X(u64, key_3) X(u64, key_4)                             \
+    X(u64, key_5) X(u64, key_6) X(u64, key_7) X(u64, key_8) X(u64, key_9)                             \
+    X(u64, first_block) X(float, deviation)                                                           \
     X(int, block_symbols) X(int, unit_symbols) X(int, span_symbols) X(int, tile_symbols)              \
     X(int, lead_symbols) X(int, trail_symbols)                                                        \
     X(int, bits_per_symbol) X(int, rails) X(int, decision) X(int, levels_i) X(int, levels_q)          \

@@ -43,33 +43,43 @@ DEVICE Quad pass_alone(const Arguments& a, u32 tag, int quad, Quad symbols) {
     return samples;
 }
 
-// sums[j] += taps[k] * window[j + k], for the first `count` of four taps.
-DEVICE void apply_taps(float4 taps, float4 early, float4 late, int count, float (&sums)[4]) {
+// sums[j] += taps[k] * window[j + k] for the first COUNT of four taps, in each row of taps.
+template <int ROWS, int COUNT>
+DEVICE void apply_taps(const float4* taps, int row_quads, float4 early, float4 late, float (&first)[4], float (&second)[4]) {
     const float window[8] = {early.x, early.y, early.z, early.w, late.x, late.y, late.z, late.w};
-    const float four[4] = {taps.x, taps.y, taps.z, taps.w};
-    FOR_QUAD(k) {
-        if (k < count) {
+#pragma unroll
+    for (int row = 0; row < ROWS; ++row) {
+        const float4 loaded = taps[row * row_quads];
+        const float four[4] = {loaded.x, loaded.y, loaded.z, loaded.w};
+        float(&sums)[4] = row ? second : first;
+#pragma unroll
+        for (int k = 0; k < COUNT; ++k) {
             FOR_QUAD(j) sums[j] = fmaf(four[k], window[j + k], sums[j]);
         }
     }
 }
 
-// Slides a window along the signal, so that 16 multiply-adds a row need one load of the signal.
+// Slides a window along the signal, so that 32 multiply-adds a row need two loads of the signal.
 template <int ROWS>
 DEVICE void correlate(const float4* signal, const float4* taps, int length, float (&first)[4], float (&second)[4]) {
-    const int row = round_up_to_quads(length);
+    const int row_quads = round_up_to_quads(length);
     float4 early = *signal;
 #pragma unroll 1
-    for (; length >= 4; length -= 4, ++taps) {
-        const float4 late = *++signal;
-        apply_taps(taps[0], early, late, 4, first);
-        if (ROWS == 2) apply_taps(taps[row], early, late, 4, second);
-        early = late;
+    for (; length >= 8; length -= 8, taps += 2, signal += 2) {
+        const float4 middle = signal[1];
+        apply_taps<ROWS, 4>(taps, row_quads, early, middle, first, second);
+        early = signal[2];
+        apply_taps<ROWS, 4>(taps + 1, row_quads, middle, early, first, second);
     }
-    if (length) {
-        const float4 late = length > 1 ? signal[1] : early;
-        apply_taps(taps[0], early, late, length, first);
-        if (ROWS == 2) apply_taps(taps[row], early, late, length, second);
+    if (length == 1) {  // the usual case, of a span that is a multiple of 8
+        apply_taps<ROWS, 1>(taps, row_quads, early, early, first, second);
+        return;
+    }
+#pragma unroll 1
+    for (; length > 0; length -= 4, ++taps) {  // the rows are padded with zeros
+        const float4 late = length > 1 ? *++signal : early;
+        apply_taps<ROWS, 4>(taps, row_quads, early, late, first, second);
+        early = late;
     }
 }
 

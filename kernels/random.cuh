@@ -9,13 +9,16 @@ constexpr float PER_WORD = 2.3283064365386963e-10f;  // 2^-32
 DEVICE uint4 philox(const Arguments& a, u32 tag, int counter) {
     const u64 block = a.first_block + blockIdx.x;
     u32 c0 = counter, c1 = tag, c2 = u32(block), c3 = u32(block >> 32);
+    const u64 keys[] = {a.key_0, a.key_1, a.key_2, a.key_3, a.key_4, a.key_5, a.key_6, a.key_7, a.key_8, a.key_9};
 #pragma unroll
-    for (u32 round = 0; round < 10; ++round) {
-        const u64 p0 = u64(0xD2511F53u) * c0, p1 = u64(0xCD9E8D57u) * c2;
-        c0 = u32(p1 >> 32) ^ c1 ^ (u32(a.key) + round * 0x9E3779B9u);
-        c2 = u32(p0 >> 32) ^ c3 ^ (u32(a.key >> 32) + round * 0xBB67AE85u);
-        c1 = u32(p1);
-        c3 = u32(p0);
+    for (int round = 0; round < 10; ++round) {
+        // Each pair of halves becomes one wide multiply. A 64-bit product would cost an add as well.
+        const u32 high0 = __umulhi(0xD2511F53u, c0), low0 = 0xD2511F53u * c0;
+        const u32 high1 = __umulhi(0xCD9E8D57u, c2), low1 = 0xCD9E8D57u * c2;
+        c0 = high1 ^ c1 ^ u32(keys[round]);
+        c2 = high0 ^ c3 ^ u32(keys[round] >> 32);
+        c1 = low1;
+        c3 = low0;
     }
     return make_uint4(c0, c1, c2, c3);
 }

@@ -6,7 +6,7 @@ from typing import Any
 
 Row = Mapping[str, Any]
 
-_RATE_PREFIXES = ("ber", "ser", "fer", "detected", "undetected", "simulated", "expected")
+_RATE_PREFIXES = ("ber", "ser", "fer", "decoding", "detected", "undetected", "simulated", "expected")
 
 
 def printable(text: str) -> str:

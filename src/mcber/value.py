@@ -25,7 +25,7 @@ def validated(key: str, value: object, annotation: Any) -> Any:
     """The value converted to the annotated type, or an InputError."""
     if isinstance(value, np.generic):
         value = value.item()
-    if isinstance(value, bool) and annotation is not bool:
+    if isinstance(value, bool) and bool not in (annotation, *typing.get_args(annotation)):
         raise refusal(key, value, "cannot be true or false")
     try:
         return _adapter(annotation).validate_python(value)

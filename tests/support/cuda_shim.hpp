@@ -14,7 +14,7 @@
 #define __global__
 #define __shared__
 #define __forceinline__ inline
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 
 struct alignas(8) float2 { float x, y; };
 struct alignas(16) float4 { float x, y, z, w; };
@@ -67,6 +67,7 @@ template <typename T> T atomicAdd(T* at, T value) { return __atomic_fetch_add(at
 template <typename T> T atomicOr(T* at, T value) { return __atomic_fetch_or(at, value, __ATOMIC_RELAXED); }
 template <typename T> T __ldg(const T* at) { return *at; }
 template <typename T> T min(T a, T b) { return a < b ? a : b; }
+inline unsigned __umulhi(unsigned a, unsigned b) { return 1ull * a * b >> 32; }
 inline int __popc(unsigned value) { return __builtin_popcount(value); }
 inline int __popcll(unsigned long long value) { return __builtin_popcountll(value); }
 inline unsigned __funnelshift_l(unsigned low, unsigned high, unsigned shift) { return (1ull * high << 32 | low) << (shift & 31) >> 32; }

@@ -5,11 +5,14 @@ import json
 import math
 import sys
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from mcber.text import Row, format_table, printable
+from mcber.text import Row, format_table, printable, table_columns
+
+if TYPE_CHECKING:
+    from mcber.sweep.curve import Curve
 
 format_option = click.option(
     "--format",
@@ -26,8 +29,8 @@ def say(message: str) -> None:
     click.echo(printable(message), err=True)
 
 
-def print_rows(rows: Sequence[Row], output_format: str, table_columns: Sequence[str] | None = None) -> None:
-    """CSV and JSON hold every column. A table holds ``table_columns``, less those that are empty."""
+def print_rows(rows: Sequence[Row], output_format: str, in_table: Sequence[str] | None = None) -> None:
+    """CSV and JSON hold every column. A table holds ``in_table``, less those that are empty."""
     rows = [{column: _finite_or_none(value) for column, value in row.items()} for row in rows]
     columns = list(dict.fromkeys(column for row in rows for column in row))
     if output_format == "json":
@@ -37,7 +40,12 @@ def print_rows(rows: Sequence[Row], output_format: str, table_columns: Sequence[
         writer.writeheader()
         writer.writerows({column: _inert(value) for column, value in row.items()} for row in rows)
     else:
-        click.echo(format_table(rows, table_columns or columns))
+        click.echo(format_table(rows, in_table or columns))
+
+
+def print_curves(curves: Sequence["Curve"], output_format: str) -> None:
+    rows = [row for curve in curves for row in curve.rows()]
+    print_rows(rows, output_format, table_columns(rows, [curve.axis for curve in curves]))
 
 
 def _finite_or_none(value: Any) -> Any:

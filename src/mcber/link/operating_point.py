@@ -50,13 +50,14 @@ def parse_axis(
     name, values = given[0]
     annotation = _Crossover if name == "crossover" else _Decibels
     # Twelve digits make 0.1 + 0.2 the same point as 0.3.
-    numbers = tuple(float(f"{validated(name, item, annotation):.12g}") + 0.0 for item in _items(name, values))
+    numbers = tuple(float(f"{validated(name, item, annotation):.12g}") + 0.0 for item in listed_values(name, values))
     if not numbers:
         raise refusal(name, values, "has no points")
     return Axis(name, numbers)
 
 
-def _items(name: str, values: Any) -> list[Any]:
+def listed_values(name: str, values: Any) -> list[Any]:
+    """Each value of a list, a comma-separated text or a range, not yet checked."""
     if isinstance(values, np.ndarray):
         values = values.tolist()
     if isinstance(values, str):

@@ -92,14 +92,19 @@ def _write_curve(group: h5py.Group, curve: Curve) -> None:
     )
 
 
-def is_hdf5(path: str | os.PathLike[str]) -> bool:
+def _is_hdf5(path: str | os.PathLike[str]) -> bool:
     with check_readable(path).open("rb") as file:
         return file.read(len(_SIGNATURE)) == _SIGNATURE
 
 
+def is_result_file(path: str | os.PathLike[str]) -> bool:
+    """Whether it is meant as one, rather than as a CSV."""
+    return _is_hdf5(path) or Path(path).suffix.lower() in (".h5", ".hdf5")
+
+
 def load(path: str | os.PathLike[str]) -> list[Curve]:
     """The curves of a result file, also while a run is writing it."""
-    if not is_hdf5(path):
+    if not _is_hdf5(path):
         raise InputError(f"{path} is not an mcber result file: it is not HDF5, or its start is damaged")
     try:
         # From one snapshot, so that no lock is needed.

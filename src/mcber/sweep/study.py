@@ -5,7 +5,7 @@ import math
 import os
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,8 +27,9 @@ from mcber.value import validated
 MAX_CURVES = 1000
 MAX_POINTS_IN_ALL = 100_000
 _SWEEP_KEYS = ("seed", "method", *AXIS_NAMES)
-_LINK_KEYS = tuple(field.name for field in fields(Link))
-_LIST_DEPTHS = {"taps": 1, "labels": 1, "points": 2, "generator": 2, "parity_check": 2}
+_LINK_KEYS = tuple(one.name for one in fields(Link))
+_STOP_KEYS = tuple(one.name for one in fields(Stop))
+_LIST_DEPTHS = {"taps": 1, "labels": 1, "range": 1, "points": 2, "generator": 2, "parity_check": 2}
 """Keys whose one value is itself a list, and how deep that may be."""
 
 
@@ -42,6 +43,8 @@ class Request:
     method: Method
     seed: int
     stop: Stop
+    source: Mapping[str, Any] = field(default_factory=dict)
+    """The link's [source] table, which only ``mcber send`` reads."""
 
     @property
     def link(self) -> Link | None:
@@ -62,12 +65,16 @@ def make_request(subject: Link | Model, axis: Axis, method: Any, seed: Any, stop
     return Request(name or str(subject), subject, axis, method, validated("seed", seed, Seed), stop.for_method(method))
 
 
-def named_apart(requests: Sequence[Request]) -> list[Request]:
+def _named_apart(requests: Sequence[Request]) -> list[Request]:
     if sum(len(request.axis.values) for request in requests) > MAX_POINTS_IN_ALL:
         raise InputError(f"the curves have more than the limit of {MAX_POINTS_IN_ALL} points in all")
-    extras = [{"method": request.method, "seed": f"seed {request.seed}"} for request in requests]
+    extras = [{"method": request.method, "seed": f"seed {request.seed}", "source": _source_text(request)} for request in requests]
     names = distinct_names([request.name for request in requests], [request.link for request in requests], extras)
     return [replace(request, name=name) for request, name in zip(requests, names, strict=True)]
+
+
+def _source_text(request: Request) -> str:
+    return " ".join(f"{key}={value}" for key, value in request.source.items())
 
 
 def load_study(study: str | os.PathLike[str]) -> tuple[dict[str, Any], Path]:
@@ -92,11 +99,11 @@ def load_study(study: str | os.PathLike[str]) -> tuple[dict[str, Any], Path]:
     return {"link": [{"modulation": str(study)}]}, Path()
 
 
-def link_tables(table: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+def _link_tables(table: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     """Each [[link]], with the study's seed, method and axis where it has none of its own."""
     for key in table.keys() & _LINK_KEYS:
         raise InputError(f"the key {key!r} belongs under [[link]]")
-    for key in table.keys() & {field.name for field in fields(Stop)}:
+    for key in table.keys() & _STOP_KEYS:
         raise InputError(f"the key {key!r} belongs under [stop]")
     refuse_unknown_keys(table, [*_SWEEP_KEYS, "stop", "link", "source"])
     links = [table["link"]] if isinstance(table.get("link"), Mapping) else table.get("link")
@@ -105,53 +112,63 @@ def link_tables(table: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     tables: list[Mapping[str, Any]] = []
     for link in links:
         shared = _SWEEP_KEYS[:2] if link.keys() & AXIS_NAMES else _SWEEP_KEYS
-        tables.append({key: table[key] for key in shared if key in table} | link)
+        sources = [holder.get("source", {}) for holder in (table, link)]
+        if not all(isinstance(source, Mapping) for source in sources):
+            raise InputError("source must be a table")
+        tables.append({key: table[key] for key in shared if key in table} | link | {"source": sources[0] | sources[1]})
     return tables
 
 
-def with_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+def _with_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Overrides are keys of the study, of [stop] or of every link; "receiver.gain_error" reaches inside."""
     overrides = {key: value for key, value in overrides.items() if value is not None}
-    stop_keys = [field.name for field in fields(Stop)]
     stop = table.get("stop", {})
     if not isinstance(stop, Mapping):
         raise refusal("stop", stop, "must be a table")
     if overrides.keys() & {"errors", "precision"}:  # a new target replaces the old one
         stop = {key: value for key, value in stop.items() if key not in ("errors", "precision")}
     links = []
-    for link in link_tables(table):
+    for link in _link_tables(table):
         link = {key: value for key, value in link.items() if key not in AXIS_NAMES or not overrides.keys() & AXIS_NAMES}
         for key, value in overrides.items():
             part, _, inner = key.partition(".")
             if inner:
                 old = link.get(part, {})
                 link[part] = {**(old if isinstance(old, Mapping) else {"kind": old}), inner: value}
-            elif key not in stop_keys:
+            elif key not in _STOP_KEYS:
                 link[key] = value
         links.append(link)
-    stop = {**stop, **{key: overrides[key] for key in stop_keys if key in overrides}}
-    return {"stop": stop, "link": links, "source": table.get("source", {})}
+    stop = {**stop, **{key: overrides[key] for key in _STOP_KEYS if key in overrides}}
+    return {"stop": stop, "link": links}
 
 
-def read_study(study: str | os.PathLike[str], overrides: Mapping[str, Any]) -> list[Request]:
+def read_study(study: str | os.PathLike[str], overrides: Mapping[str, Any], default_ebn0_db: float | None = None) -> list[Request]:
+    """``default_ebn0_db`` is for callers that can do without an axis."""
     table, folder = load_study(study)
     with within(os.fspath(study)):
-        table = with_overrides(table, overrides)
-        with within("[stop]"):
-            stop = Stop.from_dict(table["stop"])
-        requests: list[Request] = []
-        for number, link_table in enumerate(table["link"], 1):
-            with within(f"link {number}" if len(table["link"]) > 1 else ""):
-                if len(requests) + _count(link_table, None) > MAX_CURVES:
-                    raise InputError(f"the lists make more than the limit of {MAX_CURVES} curves")
-                for choice in expand(link_table):
-                    link = link_of(choice, folder)
-                    axis = parse_axis(*(choice.get(name) for name in AXIS_NAMES))
-                    requests.append(make_request(link, axis, choice.get("method", "direct"), choice.get("seed", 0), stop))
-        return named_apart(requests)
+        return requests_of(table, folder, overrides, default_ebn0_db)
 
 
-def link_of(choice: Mapping[str, Any], folder: Path) -> Link:
+def requests_of(table: Mapping[str, Any], folder: Path, overrides: Mapping[str, Any], default_ebn0_db: float | None = None) -> list[Request]:
+    table = _with_overrides(table, overrides)
+    with within("[stop]"):
+        stop = Stop.from_dict(table["stop"])
+    requests: list[Request] = []
+    for number, link_table in enumerate(table["link"], 1):
+        with within(f"link {number}" if len(table["link"]) > 1 else ""):
+            if len(requests) + _count(link_table, None) > MAX_CURVES:
+                raise InputError(f"the lists make more than the limit of {MAX_CURVES} curves")
+            for choice in _expand(link_table):
+                link = _link_of(choice, folder)
+                if default_ebn0_db is not None and not choice.keys() & AXIS_NAMES:
+                    choice["ebn0_db"] = default_ebn0_db
+                axis = parse_axis(*(choice.get(name) for name in AXIS_NAMES))
+                request = make_request(link, axis, choice.get("method", "direct"), choice.get("seed", 0), stop)
+                requests.append(replace(request, source=choice["source"]))
+    return _named_apart(requests)
+
+
+def _link_of(choice: Mapping[str, Any], folder: Path) -> Link:
     refuse_unknown_keys(choice, [*_LINK_KEYS, *_SWEEP_KEYS, "source"])
     parts = {key: value for key, value in choice.items() if key in _LINK_KEYS}
     for key, part in parts.items():
@@ -181,11 +198,11 @@ def _count(value: Any, key: str | None) -> int:
     return math.prod(_count(item, name) for name, item in value.items()) if isinstance(value, Mapping) else 1
 
 
-def expand(value: Any, key: str | None = None) -> list[Any]:
+def _expand(value: Any, key: str | None = None) -> list[Any]:
     """Every combination of the lists that stand where one value is expected."""
     if _is_choice(value, key):
-        return [choice for item in value for choice in expand(item, key)]
+        return [choice for item in value for choice in _expand(item, key)]
     if isinstance(value, Mapping):
-        choices = [expand(item, name) for name, item in value.items()]
+        choices = [_expand(item, name) for name, item in value.items()]
         return [dict(zip(value, combination, strict=True)) for combination in itertools.product(*choices)]
     return [value]

@@ -2,12 +2,14 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from mcber.arrays import Bits, Floats
 from mcber.coding import ARQ, BlockCode, Framing, gf2
+from mcber.link.operating_point import AxisValues, parse_axis
 
 _MAX_CHECK_BITS = 24
 _MAX_BER_WORK = 1 << 24
@@ -74,3 +76,28 @@ def coded_rates(code: BlockCode, arq: ARQ | None, crossover: Floats) -> dict[str
         "mean_transmissions": transmissions,
         "throughput": framing.message_bits / (code.n * transmissions),
     }
+
+
+def describe_code(code: BlockCode, *, crossover: AxisValues | None = None, max_syndromes: int | None = None) -> dict[str, Any]:
+    """The code's properties as plain data; with ``crossover``, also its error probabilities on that channel."""
+
+    def text(rows: Bits) -> list[str]:
+        return ["".join(map(str, row)) for row in rows.tolist()]
+
+    facts: dict[str, Any] = {"code": str(code), "n": code.n, "k": code.k, "rate": code.k / code.n}
+    for name in ("minimum_distance", "errors_corrected", "errors_detected", "burst_length_detected"):
+        facts[name] = getattr(code, name)
+    facts["weight_distribution"] = list(code.weight_distribution)
+    facts["coset_leader_distribution"] = list(code.coset_leader_distribution)
+    facts["generator"], facts["parity_check"] = text(code.generator), text(code.parity_check)
+    if crossover is not None:
+        values = np.array(parse_axis(crossover=crossover).values)
+        correcting, detecting = (coded_rates(replace(code, decoding=way), None, values) for way in ("correct", "detect"))
+        columns = zip(values, correcting["fer"], detecting["detected_fer"], detecting["undetected_fer"], strict=True)
+        names = ("crossover", "decoding_error", "detected_error", "undetected_error")
+        facts["probabilities"] = [dict(zip(names, map(float, row), strict=True)) for row in columns]
+    facts["syndrome_table"] = [
+        {"syndrome": f"{syndrome:0{code.n - code.k}b}", "error_pattern": f"{leader:0{code.n}b}"}
+        for syndrome, leader in enumerate(code.coset_leaders[:max_syndromes].tolist())
+    ]
+    return facts

@@ -13,6 +13,7 @@ from mcber.engine.cuda.launch import launch_of
 from mcber.engine.cuda.source import COMPILE_OPTIONS, KERNEL_NAME, THREADS, source_of
 from mcber.engine.layout import deviation_at, stream_key
 from mcber.engine.plan import lower
+from mcber.engine.stream import round_keys
 from mcber.link.link import Link
 from mcber.link.operating_point import OperatingPoint
 
@@ -55,7 +56,8 @@ class _Lane:
         self._link = link
 
     def count_blocks(self, link: Link, point: OperatingPoint, seed: int, blocks: range) -> Counts:
-        key, deviation, parts = np.uint64(stream_key(link, seed, point)), np.float32(deviation_at(point)), []
+        keys = np.array(round_keys(stream_key(link, seed, point)), "<u4").view("<u8")
+        deviation, parts = np.float32(deviation_at(point)), []
         with self._cupy.cuda.Device(self.gpu), self._stream:
             if link != self._link:
                 self._load(link)
@@ -63,7 +65,7 @@ class _Lane:
             for first in blocks[::step]:
                 grid = min(step, blocks.stop - first)
                 counts = self._cupy.empty((grid, len(Tally), 2), np.int64)
-                arguments = (counts, key, np.uint64(first), deviation, *self._arguments)
+                arguments = (counts, *keys, np.uint64(first), deviation, *self._arguments)
                 self._kernel((grid,), (THREADS,), arguments, shared_mem=self._launch.shared_bytes)
                 parts.append(counts)
             self._stream.synchronize()

@@ -1,0 +1,143 @@
+"""What can be learnt of the CUDA kernel without a GPU: registers, shared memory, occupancy, instructions.
+
+    pip install nvidia-cuda-nvdisasm && python benchmarks/cuda_report.py [ARCHITECTURE]
+
+Instructions are counted in the SASS of the loops that run for each symbol, each loop times its trips.
+Code that the workload never enters (the tail's refinement, fading, other decisions) is left out by its source
+line. So is the work done once a tile, which is mainly one Philox call for each 128 data bits.
+"""
+
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from offline_cuda import compile_offline
+
+from mcber.engine.cuda.launch import launch_of
+from mcber.engine.cuda.source import THREADS, source_of
+from mcber.engine.plan import Decision, lower
+from mcber.shipped_files import shipped_folder
+from mcber.sweep.bench import WORKLOADS
+from mcber.text import format_table
+
+# For each multiprocessor: resident threads, and KiB of shared memory. All have 65536 registers.
+LIMITS = {75: (1024, 64), 80: (2048, 164), 89: (1536, 100), 90: (2048, 228), 120: (1536, 100)}
+
+
+def body_of(file: str, opening: str) -> set[tuple[str, int]]:
+    """The source lines from the one with this text to the brace that closes it."""
+    lines = (shipped_folder("kernels") / file).read_text().splitlines()
+    first = next(index for index, line in enumerate(lines) if opening in line)
+    indent = len(lines[first]) - len(lines[first].lstrip())
+    last = next(index for index in range(first + 1, len(lines)) if lines[index].startswith(" " * indent + "}"))
+    return {(file, index + 1) for index in range(first, last)}
+
+
+def disassemble(cubin: bytes) -> list[tuple[str, set[tuple[str, int]], list[str]]]:
+    """Each instruction, the source lines that it was inlined through, and the labels before it."""
+    tool = shutil.which("nvdisasm") or next(Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin/nvdisasm"), None)
+    if tool is None:
+        sys.exit("needs nvdisasm: pip install nvidia-cuda-nvdisasm")
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(cubin)
+        text = subprocess.run([tool, "-c", "-gi", file.name], capture_output=True, text=True, check=True).stdout
+    instructions, lines, labels, fresh = [], set(), [], True
+    for row in text.splitlines():
+        if found := re.findall(r'([\w.]+)", line (\d+)', row):
+            lines, fresh = (set() if fresh else lines) | {(name, int(line)) for name, line in found}, False
+        elif found := re.match(r"(\.L\w+):", row):
+            labels.append(found[1])
+        elif found := re.match(r"\s+/\*[0-9a-f]+\*/\s+(.*);", row):
+            instructions.append((found[1], lines, labels))
+            labels, fresh = [], True
+    return instructions
+
+
+def loops_of(instructions: list) -> list[range]:
+    """From each backward branch's target to the branch, innermost first."""
+    places = {label: index for index, (_, _, labels) in enumerate(instructions) for label in labels}
+    loops = {}
+    for index, (text, _, _) in enumerate(instructions):
+        if (found := re.search(r"BRA.*(\.L\w+)", text)) and places[found[1]] < index:
+            loops[places[found[1]]] = range(places[found[1]], index + 1)
+    return sorted(loops.values(), key=len)
+
+
+def skipped_lines(decision: int) -> set[tuple[str, int]]:
+    """What none of the workloads enters, and the other decisions."""
+    bodies = [
+        ("random.cuh", "< REFINE_BELOW, 0))"),
+        ("count_blocks.cu", "} else if (wrong)"),
+        ("channel.cuh", "for (; length > 0;"),
+        ("modem.cuh", "Quad draw_fades"),
+        ("modem.cuh", "void multiply_symbol"),
+        ("modem.cuh", "if (TAP_RAILS == 2 && a.turn_per_symbol) {"),
+    ]
+    branches = {Decision.GRID: "== DECISION_GRID", Decision.SECTOR: "== DECISION_SECTOR", Decision.SEARCH: "} else {"}
+    bodies += [("modem.cuh", opening) for other, opening in branches.items() if other != decision]
+    return set().union(*(body_of(*body) - {min(body_of(*body))} for body in bodies))
+
+
+def instructions_per_symbol(cubin: bytes, arguments: dict) -> float:
+    length, tile = int(arguments["receive_length"]), int(arguments["tile_symbols"])
+    assert length == arguments["transmit_length"] and length % 8 == 1, "the trips below assume so"
+    overhang = 1 + (length - 1) / tile
+    trips = [
+        (body_of("channel.cuh", "++tag, taps +="), arguments["phases"]),
+        (body_of("channel.cuh", "++phase, ++tag) {"), arguments["phases"]),
+        (body_of("channel.cuh", "at < plane_quads"), overhang),
+        (body_of("channel.cuh", "for (; length >= 8"), length // 8),
+    ]
+    per_quad = set().union(*(body_of("channel.cuh", name) for name in ("Quad pass_together", "quad < end")))
+    skipped = skipped_lines(arguments["decision"])
+    instructions, total = disassemble(cubin), 0.0
+    loops = loops_of(instructions)
+    for index, (_, lines, _) in enumerate(instructions):
+        if lines & per_quad and not lines & skipped:
+            # An instruction repeats only if the compiler left it in the loop: one that is mostly that source.
+            around = [loop for loop in loops if index in loop]
+            weight = 1
+            for body, count in trips:
+                if lines & body and any(is_loop_of(instructions, loop, body) for loop in around):
+                    weight *= count
+            total += weight
+    return total / 4
+
+
+def is_loop_of(instructions: list, loop: range, body: set) -> bool:
+    return Counter(bool(instructions[index][1] & body) for index in loop)[True] > 0.7 * len(loop)
+
+
+def occupancy(architecture: int, registers: int, shared_bytes: int) -> float:
+    threads, shared_kib = LIMITS[architecture]
+    blocks = min(65536 // (-(-registers // 8) * 8 * THREADS), shared_kib * 1024 // (shared_bytes + 1024), threads // THREADS)
+    return blocks * THREADS / threads
+
+
+def main() -> None:
+    architecture, rows = int(sys.argv[1]) if sys.argv[1:] else 89, []
+    for workload in WORKLOADS:
+        launch = launch_of(lower(workload.link))
+        compiled = compile_offline(source_of(launch.variant), architecture, "-lineinfo")
+        count = instructions_per_symbol(compiled.cubin, launch.arguments)
+        rows.append(
+            {
+                "link": str(workload.link),
+                "registers": compiled.registers,
+                "local_bytes": compiled.local_bytes,
+                "shared_bytes": launch.shared_bytes,
+                "occupancy": round(occupancy(architecture, compiled.registers, launch.shared_bytes), 2),
+                "instructions_per_symbol": round(count),
+                "per_normal": round(float(count) / workload.normals_per_symbol, 1),
+            }
+        )
+    print(f"sm_{architecture}\n{format_table(rows, list(rows[0]))}")
+
+
+if __name__ == "__main__":
+    main()

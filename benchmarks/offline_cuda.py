@@ -1,0 +1,43 @@
+"""Compiles the kernel with NVRTC, which needs no GPU. The tests use this too."""
+
+import re
+from dataclasses import dataclass
+
+from cupy.cuda import nvrtc
+
+from mcber.engine.cuda.source import COMPILE_OPTIONS
+
+ARCHITECTURES = (75, 80, 89, 90, 120)
+
+
+@dataclass(frozen=True)
+class Compiled:
+    ptx: str
+    cubin: bytes
+    log: str
+
+    def reported(self, pattern: str) -> int:
+        return int(re.search(pattern, self.log)[1])
+
+    @property
+    def registers(self) -> int:
+        return self.reported(r"Used (\d+) registers")
+
+    @property
+    def local_bytes(self) -> int:
+        """Spills, and arrays that did not stay in registers."""
+        return sum(self.reported(rf"(\d+) bytes {what}") for what in ("stack frame", "spill stores", "spill loads"))
+
+
+def compile_offline(source: str, architecture: int, *more_options: str) -> Compiled:
+    # CuPy adds -ftz=true to every kernel. Without the cache, the assembler always runs and reports.
+    options = [*COMPILE_OPTIONS, "-ftz=true", f"-arch=sm_{architecture}", "--ptxas-options=-v", "--no-cache"]
+    program = nvrtc.createProgram(source, "kernel.cu", [], [])
+    try:
+        try:
+            nvrtc.compileProgram(program, [*options, *more_options])
+        except nvrtc.NVRTCError as error:
+            raise RuntimeError(nvrtc.getProgramLog(program)) from error
+        return Compiled(nvrtc.getPTX(program).decode(), nvrtc.getCUBIN(program) + b"\0", nvrtc.getProgramLog(program))
+    finally:
+        nvrtc.destroyProgram(program)

@@ -1,0 +1,72 @@
+"""Options that several commands share."""
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from mcber.errors import InputError, refusal
+
+if TYPE_CHECKING:
+    from mcber.sweep.study import Request
+
+_Command = Callable[..., Any]
+
+
+def _together(*options: Callable[[_Command], _Command]) -> Callable[[_Command], _Command]:
+    return lambda command: functools.reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+def _settings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any]:
+    import tomllib
+
+    settings = {}
+    for text in texts:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise refusal("--set", text, "write KEY=VALUE, such as receiver.phase_error_deg=5")
+        try:
+            settings[key] = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            settings[key] = value
+    return settings
+
+
+def _numbers(_: click.Context, parameter: click.Parameter, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(part) for part in text.split(",")]
+    except ValueError:
+        raise refusal(f"--{parameter.name}", text, "must be whole numbers with commas between") from None
+
+
+set_option = click.option(
+    "--set", "settings", multiple=True, metavar="KEY=VALUE", callback=_settings,
+    help="Set a key of every link, as in a study file: channel=rayleigh, receiver.gain_error=0.1.",
+)  # fmt: skip
+
+axis_options = _together(
+    click.option("--ebn0", "ebn0_db", metavar="DB", help="Eb/N0 in dB: start:step:stop, a list or a number."),
+    click.option("--esn0", "esn0_db", metavar="DB", help="Es/N0 in dB, likewise."),
+    click.option("--crossover", metavar="P", help="Crossover of a binary symmetric channel, likewise."),
+)
+
+backend_options = _together(
+    click.option("--backend", type=click.Choice(["auto", "cpu", "cuda"], case_sensitive=False), default="auto", show_default=True, help="auto uses the GPUs that it finds."),
+    click.option("--gpus", metavar="0,1,...", callback=_numbers, help="Which GPUs to use.  [default: all]"),
+)
+threads_option = click.option("--threads", type=int, help="CPU threads.  [default: all]")
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an output file that exists.")
+measured_axis_option = click.option(
+    "--axis", type=click.Choice(["ebn0", "esn0"]), callback=lambda _, __, name: name and f"{name}_db",
+    help="For a CSV: what a column called SNR, or one without a name, means.",
+)  # fmt: skip
+
+
+def one_of(requests: "list[Request]", wanted: str | None) -> "Request":
+    """The curve with this name or number, counted from 1; by default the first."""
+    for number, request in enumerate(requests, 1):
+        if wanted in (None, str(number), request.name):
+            return request
+    names = "; ".join(f"{number} {request.name}" for number, request in enumerate(requests, 1))
+    raise InputError(f"--curve = {wanted!r}: choose from {names}")

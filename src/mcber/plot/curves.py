@@ -1,0 +1,164 @@
+"""Error rates against the noise level, with their intervals and theory."""
+
+import os
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mcber.arrays import Floats
+from mcber.errors import InputError, refusal, suggestion
+from mcber.files.measured import MeasuredCurve, read_measured
+from mcber.link.operating_point import Axis, AxisName
+from mcber.plot.families import Look, add_legend, looks_of
+from mcber.plot.style import add_grid, axes_or_new, literal
+from mcber.sweep.curve import Curve
+from mcber.sweep.store import is_result_file, load
+from mcber.theory.rates import theory_columns
+from mcber.value import validated
+
+Drawable = Curve | MeasuredCurve
+Rate = Literal["ber", "ser", "fer", "detected_fer", "undetected_fer", "throughput"]
+RATE_TITLES = {
+    "ber": "Bit error rate",
+    "ser": "Symbol error rate",
+    "fer": "Frame error rate",
+    "detected_fer": "Detected frame error rate",
+    "undetected_fer": "Undetected frame error rate",
+    "throughput": "Throughput (information bits per channel bit)",
+}
+AXIS_TITLES = {"ebn0_db": "$E_b/N_0$ (dB)", "esn0_db": "$E_s/N_0$ (dB)", "crossover": "Crossover probability"}
+_LINES = {
+    "theory": ("exact theory", "-"),
+    "ideal": ("ideal link", "--"),
+    "union_bound": ("union bound", "-."),
+    "nearest_neighbor_approximation": ("nearest-neighbour approx.", ":"),
+}
+_SMOOTH_POINTS = 121
+_ENOUGH_TO_INTERPOLATE = 6
+
+
+def drawables_of(curves: Any, axis: AxisName | None = None) -> list[Drawable]:
+    if isinstance(curves, Curve | MeasuredCurve):
+        return [curves]
+    if isinstance(curves, str | os.PathLike):
+        return [*(load(curves) if is_result_file(curves) else read_measured(curves, axis=axis))]
+    return [curve for item in curves for curve in drawables_of(item, axis)]
+
+
+def check_rate(rate: str) -> str:
+    if rate.lower() not in RATE_TITLES:
+        raise refusal("rate", rate, suggestion(rate, RATE_TITLES))
+    return rate.lower()
+
+
+def plot_curves(
+    curves: Drawable | Iterable[Drawable] | str | os.PathLike[str],
+    ax: Axes | None = None,
+    *,
+    rate: Rate | None = None,
+    against: AxisName | None = None,
+    theory: bool = True,
+    ideal: bool = False,
+    bounds: bool = False,
+) -> Axes:
+    """Draw curves, or those of a file, with their 95 % intervals. A point without errors is an upper limit.
+
+    ``rate`` is the BER by default, or the FER of codes against crossover. ``against`` is the axis that was
+    swept by default. ``theory`` draws the exact rate, or the ideal link's where there is none; ``ideal`` and
+    ``bounds`` add those lines.
+    """
+    drawn = drawables_of(curves)
+    if not drawn:
+        raise InputError("there are no curves to draw")
+    axis: AxisName = validated("against", against or drawn[0].axis, AxisName)
+    has_frames = all(isinstance(curve, Curve) and "fer" in curve.columns for curve in drawn)
+    shown = check_rate(rate or ("fer" if axis == "crossover" and has_frames else "ber"))
+    places = [_places(curve, axis, drawn) for curve in drawn]
+    chosen = [(curve, x) for curve, x in zip(drawn, places, strict=True) if shown in getattr(curve, "columns", ["ber"])]
+    if not chosen:
+        raise refusal("rate", shown, "none of the curves has it")
+
+    ax = axes_or_new(ax)
+    lowest = [ax.get_ylim()[0] * 3] if ax.containers else []
+    title, looks = looks_of([curve.name for curve, _ in chosen], len(ax.containers))
+    for (curve, x), look in zip(chosen, looks, strict=True):
+        if isinstance(curve, MeasuredCurve):
+            lowest += draw_points(ax, x, curve.ber, curve.ber, curve.ber, look, filled=True)
+            continue
+        lowest += draw_points(ax, x, *(getattr(curve, shown + end) for end in ("", "_low", "_high")), look=look, filled=False)
+        for kind in _kinds_of_line(curve, shown, theory, ideal, bounds):
+            draw_line(ax, *_smooth(curve, axis, f"{shown}_{kind}"), kind, look)
+    ax.set(xlabel=AXIS_TITLES[axis], xscale="log" if axis == "crossover" else "linear")
+    finish(ax, shown, lowest, title)
+    return ax
+
+
+def _places(curve: Drawable, axis: AxisName, beside: list[Drawable]) -> Floats:
+    """Where the points lie on this axis."""
+    places = getattr(curve, axis, np.full(1, np.nan))
+    if isinstance(curve, MeasuredCurve) and axis != "crossover":
+        # Its link is not known, but the other curves may agree on how the two axes differ.
+        shifts = {0.0} if curve.axis == axis else {round(float(getattr(one, axis)[0] - getattr(one, curve.axis)[0]), 9) for one in beside if isinstance(one, Curve)}
+        places = curve.axis_db + (shifts.pop() if len(shifts) == 1 else np.nan)
+    if np.isnan(places).all():
+        raise InputError(f"{curve.name!r} was swept over {curve.axis}, and cannot be drawn against {axis}")
+    return np.asarray(places, float)
+
+
+def _kinds_of_line(curve: Curve, rate: str, theory: bool, ideal: bool, bounds: bool) -> list[str]:
+    exact = getattr(curve, f"{rate}_theory")
+    kinds = ["theory"] * theory + ["ideal"] * bool(ideal or (theory and np.isnan(exact).any()))
+    kinds += ["union_bound", "nearest_neighbor_approximation"] * bounds
+    return [kind for kind in kinds if np.isfinite(curve.columns.get(f"{rate}_{kind}", np.nan)).any()]
+
+
+def _smooth(curve: Curve, axis: AxisName, column: str) -> tuple[Floats, Floats]:
+    """A line through the stored theory; where its points are few, from theory worked out afresh."""
+    from scipy.interpolate import PchipInterpolator
+
+    x, y = getattr(curve, axis), getattr(curve, column)
+    known = np.flatnonzero((y > 0) & ((x > 0) | (axis != "crossover")))
+    known = known[np.argsort(x[known])]
+    if known.size < 2 or curve.link is None:
+        return x[known], y[known]
+    warp, unwarp = (np.log, np.exp) if axis == "crossover" else (np.positive, np.positive)
+    if known.size < _ENOUGH_TO_INTERPOLATE:
+        fine = unwarp(np.linspace(*warp(x[known[[0, -1]]]), _SMOOTH_POINTS // 4))
+        return fine, theory_columns(curve.link, Axis(axis, tuple(fine.tolist())))[column]
+    fine = np.linspace(*warp(x[known[[0, -1]]]), _SMOOTH_POINTS)
+    return unwarp(fine), np.exp(PchipInterpolator(warp(x[known]), np.log(y[known]))(fine))
+
+
+def draw_points(ax: Axes, x: Floats, y: Floats, low: Floats, high: Floats, look: Look, filled: bool) -> list[float]:
+    """Returns the lowest values that should stay in view."""
+    counted, clean = y > 0, (y == 0) & (high > 0)
+    ax.errorbar(
+        x[counted], y[counted], np.maximum([y - low, high - y], 0)[:, counted], label=literal(look.label),
+        linestyle="none", marker=look.marker, markersize=5, color=look.color,
+        markerfacecolor=look.color if filled else "none", elinewidth=0.9, capsize=0 if filled else 2, zorder=3,
+    )  # fmt: skip
+    if clean.any():
+        ax.plot(x[clean], high[clean], linestyle="none", marker=11, markersize=7, color=look.color, zorder=3)
+        ax.plot([], [], linestyle="none", marker=11, markersize=7, color="0.3", label="no errors: upper limit")
+    return [*y[counted], *high[clean]]
+
+
+def draw_line(ax: Axes, x: Floats, y: Floats, kind: str, look: Look) -> None:
+    label, style = _LINES[kind]
+    ax.plot(x, y, linestyle=style, linewidth=1.1, color=look.color, marker="_" if x.size == 1 else "", markersize=12)
+    ax.plot([], [], linestyle=style, linewidth=1.1, color="0.3", label=label)
+
+
+def finish(ax: Axes, rate: str, lowest: list[float], legend_title: str) -> None:
+    ax.set_ylabel(RATE_TITLES[rate])
+    if rate == "throughput":
+        ax.set_ylim(0, min(1.02, ax.dataLim.y1 * 1.15))
+    else:
+        ax.set_yscale("log")
+        # Theory runs on far below anything counted.
+        ax.set_ylim(min(lowest, default=1e-6) / 3, min(1.3, max(ax.dataLim.y1, 1e-300) * 3) if lowest else 1)
+        ax.grid(which="minor", color="0.95", linewidth=0.5)
+    add_grid(ax)
+    add_legend(ax, legend_title)

@@ -1,0 +1,48 @@
+"""The figure that ``mcber plot`` makes of several files."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from mcber.errors import refusal
+from mcber.link.operating_point import AxisName
+from mcber.plot.curves import Drawable, drawables_of, plot_curves
+from mcber.plot.retransmissions import plot_retransmissions
+from mcber.plot.style import find_fonts, literal
+from mcber.sweep.curve import Curve
+
+_AXES = {"ebn0": "ebn0_db", "esn0": "esn0_db", "crossover": "crossover", None: None}
+
+
+def plot_files(
+    files: Sequence[str], wanted: Sequence[str], against: str | None, csv_axis: AxisName | None, title: str | None, **style: Any
+) -> Figure:
+    found = [(curve, Path(file).stem) for file in files for curve in drawables_of(file, csv_axis)]
+    uses = Counter(curve.name for curve, _ in found)
+    curves: list[Any] = [replace(curve, name=f"{curve.name}, {stem}") if uses[curve.name] > 1 else curve for curve, stem in found]
+    if wanted:
+        curves = [curve for curve in curves if any(text.lower() in curve.name.lower() for text in wanted)]
+        if not curves:
+            raise refusal("--curve", ", ".join(wanted), f"is in none of the names: {'; '.join(uses)}")
+    if against == "retransmissions" or (against is None and _sweeps_retransmissions(curves)):
+        rates = [style["rate"]] if style["rate"] else ["fer", "throughput"]
+        figure = Figure((6.4, 3.6 * len(rates)))
+        axes = figure.subplots(len(rates), sharex=True, squeeze=False, gridspec_kw={"hspace": 0.08})[:, 0]
+        for ax, rate in zip(axes, rates, strict=True):
+            plot_retransmissions(curves, ax, rate=rate, theory=style["theory"]).label_outer()
+        for ax in axes[1:]:
+            ax.get_legend().remove()
+    else:
+        figure = Figure((6.4, 4.8))
+        plot_curves(curves, figure.add_subplot(), against=_AXES[against], **style)  # type: ignore[arg-type]
+    if title:
+        find_fonts(figure.axes[0].set_title(literal(title)))
+    return figure
+
+
+def _sweeps_retransmissions(curves: Sequence[Drawable]) -> bool:
+    return len(curves) > 1 and all(isinstance(curve, Curve) and len(curve) == 1 and curve.link and curve.link.arq for curve in curves)

@@ -1,0 +1,104 @@
+"""A link's signals in frequency, against what theory gives."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import EngFormatter
+
+from mcber.arrays import Floats
+from mcber.engine.layout import deviation_at
+from mcber.engine.reference import signals
+from mcber.link.link import Link
+from mcber.link.pulse import Pulse, Rectangular, RootRaisedCosine
+from mcber.plot.signal import pulse_to_draw, stacked_axes
+from mcber.plot.style import COLORS, add_grid, axes_or_new
+
+_SYMBOLS_A_SEGMENT = 64
+_SAMPLES = 1 << 19
+_RANGE_DB = 70
+
+
+def _gain(taps: Floats, cycles_per_sample: Floats) -> Floats:
+    """|H|², from the taps themselves."""
+    power: Floats = np.abs(np.polyval(taps, np.exp(2j * np.pi * cycles_per_sample))) ** 2
+    return power
+
+
+def _scaled(power: Floats, decibels: bool) -> Floats:
+    return 10 * np.log10(np.maximum(power, 1e-300)) if decibels else power
+
+
+def _set_range(ax: Axes, power: Floats, decibels: bool) -> None:
+    top = _scaled(power, decibels).max()
+    ax.set_ylim((max(top - _RANGE_DB, _scaled(power, True).min() - 6), top + 6) if decibels else (0, 1.3 * top))
+    add_grid(ax)
+
+
+def spectrum_titles(link: Link) -> list[str]:
+    return ["After pulse shaping", *["On the carrier"] * (link.carrier is not None), "Received", "After the matched filter"]
+
+
+def plot_spectra(
+    link: Link, axes: Sequence[Axes] | None = None, *, ebn0_db: float | None = None, esn0_db: float | None = None, seed: int = 0, decibels: bool = True
+) -> Sequence[Axes]:
+    """The two-sided power spectral density at each stage, estimated by Welch's method, in units of Es.
+
+    The theoretical one is for independent symbols of mean 0.
+    """
+    from scipy.signal import fftconvolve, welch
+
+    pulse, carrier, titles = pulse_to_draw(link, "power spectrum"), link.carrier, spectrum_titles(link)
+    step, point = pulse.samples_per_symbol, link.operating_point(ebn0_db=ebn0_db, esn0_db=esn0_db)
+    stages = signals(link, ebn0_db=ebn0_db, esn0_db=esn0_db, seed=seed, symbols=max(_SAMPLES // step, 2048))
+    cycles = np.fft.fftshift(np.fft.fftfreq(_SYMBOLS_A_SEGMENT * step))
+    shift = carrier.cycles_per_symbol / step if carrier else 0
+    noise = deviation_at(point) ** 2 * (2 if np.iscomplexobj(stages.received) else 1)
+    weights = pulse.matched_taps(link.receiver.timing_error)[1]
+
+    def sent(at: Floats) -> Floats:
+        return (_gain(pulse.taps, at - shift) + _gain(pulse.taps, at + shift)) / (2 * step)
+
+    demodulated = (2 if carrier else 1) * (sent(cycles + shift) + noise)
+    power_gain = link.channel.gain**2
+    pairs = [(stages.baseband, _gain(pulse.taps, cycles) / step), *[(stages.transmitted, sent(cycles))] * (carrier is not None)]
+    pairs.append((stages.received, power_gain * (sent(cycles) + noise)))
+    filtered = fftconvolve(stages.demodulated, weights[::-1], "valid") / np.sqrt(step)
+    pairs.append((filtered, power_gain * demodulated * _gain(weights, cycles) / step))
+
+    axes, frequencies = stacked_axes(axes, len(titles)), cycles * step * (carrier.symbol_rate_hz if carrier else 1)
+    for ax, title, (signal, theory) in zip(axes, titles, pairs, strict=True):
+        estimate = welch(signal, window="blackmanharris", nperseg=cycles.size, detrend=False, return_onesided=False)[1]
+        ax.plot(frequencies, _scaled(np.fft.fftshift(estimate), decibels), color=COLORS[5], linewidth=1.6, label="simulated")
+        ax.plot(frequencies, _scaled(theory, decibels), color="k", linewidth=0.7, label="theory")
+        ax.set_title(title, fontsize="medium")
+        ax.set(xlim=frequencies[[0, -1]], ylabel="PSD (dB)" if decibels else "PSD")
+        _set_range(ax, theory, decibels)
+        if carrier:
+            ax.xaxis.set_major_formatter(EngFormatter())
+    axes[0].legend(loc="upper right", fontsize="small")
+    axes[-1].set_xlabel("Frequency (Hz)" if carrier else "Frequency (symbol rates)")
+    return axes
+
+
+def _ideal_gain(pulse: Pulse, frequencies: Floats) -> Floats | None:
+    if isinstance(pulse, RootRaisedCosine):
+        into_slope = (frequencies - (1 - pulse.rolloff) / 2) / max(pulse.rolloff, 1e-12)
+        gain: Floats = np.cos(np.pi / 2 * np.clip(into_slope, 0, 1)) ** 2
+        return gain
+    return np.sinc(frequencies) ** 2 if isinstance(pulse, Rectangular) else None
+
+
+def plot_pulse_spectrum(link: Link, ax: Axes | None = None, *, decibels: bool = True) -> Axes:
+    """The spectrum of the pulse as simulated, against that of the same pulse uncut and unsampled."""
+    pulse = pulse_to_draw(link, "pulse spectrum")
+    step, ax = pulse.samples_per_symbol, axes_or_new(ax)
+    frequencies = np.linspace(0, min(step / 2, 4 * pulse.half_bandwidth), 2000)
+    power = _gain(pulse.taps, frequencies / step) / step
+    ax.plot(frequencies, _scaled(power, decibels), color=COLORS[0], linewidth=1.2, label=f"as simulated, {pulse.taps.size} taps")
+    if (ideal := _ideal_gain(pulse, frequencies)) is not None:
+        ax.plot(frequencies, _scaled(ideal, decibels), "--", color=COLORS[1], linewidth=1.2, label="ideal")
+    ax.set(xlim=frequencies[[0, -1]], xlabel="Frequency (symbol rates)", ylabel="|H|² (dB)" if decibels else "|H|²", title="Pulse spectrum")
+    _set_range(ax, power, decibels)
+    ax.legend(loc="upper right", fontsize="small")
+    return ax

@@ -1,0 +1,77 @@
+"""What the figures share: colours, literal text, and saving."""
+
+import functools
+import io
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from mcber.errors import refusal
+from mcber.files.output import check_writable, write_atomically
+from mcber.text import printable
+
+# Told apart with any common form of colour blindness.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#882255", "#999933", "#777777")
+MARKERS = "osD^PX*ph<"
+_FORMATS = ("png", "svg", "pdf")
+
+
+def axes_or_new(ax: Axes | None, size_inches: tuple[float, float] = (6.4, 4.6)) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size_inches, layout="constrained").add_subplot()
+
+
+def add_grid(ax: Axes) -> None:
+    ax.grid(which="major", color="0.85", linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
+def literal(text: str) -> str:
+    """Matplotlib would read dollars as mathematics, and leave a label that starts with _ out of a legend."""
+    return "\u200b" * text.startswith("_") + printable(text).replace("$", r"\$")
+
+
+def find_fonts(text: Text) -> None:
+    """Add installed fonts for the scripts that the default one lacks."""
+    default = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
+    lacking = {char for char in text.get_text() if char != "\n" and not default.get_char_index(ord(char))}
+    if families := sorted(set(filter(None, map(_family_with, lacking)))):
+        text.set_fontfamily([*text.get_fontfamily(), *families])
+
+
+@functools.cache
+def _family_with(char: str) -> str | None:
+    for font in font_manager.fontManager.ttflist:
+        try:
+            if "Last Resort" not in font.name and font_manager.get_font(font.fname).get_char_index(ord(char)):
+                return font.name
+        except (OSError, RuntimeError):  # removed since Matplotlib listed it, or a bitmap font
+            continue
+    return None
+
+
+def check_figure_path(path: str | os.PathLike[str]) -> Path:
+    if Path(path).suffix.lower()[1:] not in _FORMATS:
+        raise refusal("output", os.fspath(path), "must end in .png, .svg or .pdf")
+    return check_writable(path)
+
+
+def save_figure(figure: Figure, path: Path, say: Callable[[str], None]) -> None:
+    """Text stays text in SVG and PDF."""
+    content = io.BytesIO()
+    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(content, format=path.suffix.lower()[1:], dpi=150, bbox_inches="tight")
+    write_atomically(path, content.getvalue())
+    if path.suffix.lower() != ".svg" and any("Glyph" in str(warning.message) for warning in caught):
+        say("No installed font has some of the characters in the names; an SVG keeps them.")

@@ -1,0 +1,147 @@
+"""What a quantizer is designed from: samples, or a density."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcber.arrays import Floats
+from mcber.errors import InputError, refusal
+
+_CELLS = 1 << 18
+_NEGLECTED_TAIL = 1e-13
+_LARGEST_SAMPLE = 1e100
+
+
+@dataclass(frozen=True)
+class Density:
+    """A vectorised function that is in proportion to the density between two limits, and 0 outside."""
+
+    function: Callable[[Floats], ArrayLike]
+    low: float
+    high: float
+
+
+Source = ArrayLike | Density | Any
+"""Samples, a Density, or a frozen SciPy distribution such as ``scipy.stats.norm()``."""
+
+
+def checked_samples(samples: ArrayLike) -> Floats:
+    """One flat array. The columns of a two-dimensional one, its channels, follow each other."""
+    array = np.asarray(samples)
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"the signal must be real numbers, not {array.dtype.name}")
+    if not array.size:
+        raise InputError("the signal is empty")
+    flat = array.astype(float, copy=False).ravel("F")
+    if not (sound := np.abs(flat) <= _LARGEST_SAMPLE).all():
+        raise InputError(f"sample {sound.argmin() + 1} of the signal is {flat[sound.argmin()]}; all must be finite, none NaN, and below 1e100")
+    return flat
+
+
+class Distribution:
+    """Cumulative moments about the mean, from which any quantizer's distortion follows in a few look-ups."""
+
+    mean: float
+    low: float
+    high: float
+
+    def below(self, values: Floats) -> Floats:
+        """[moment 0 to 2, value]: over what lies below each value."""
+        raise NotImplementedError
+
+    def quantiles(self, shares: Floats) -> Floats:
+        raise NotImplementedError
+
+    def cells(self, thresholds: Floats) -> Floats:
+        """[moment 0 to 2, cell]"""
+        return np.diff(self.below(np.concatenate([[-np.inf], thresholds, [np.inf]])), axis=1)
+
+    def squared_errors(self, cells: Floats, levels: Floats) -> Floats:
+        centred = levels - self.mean
+        return np.maximum(cells[2] - 2 * centred * cells[1] + centred**2 * cells[0], 0)
+
+    @property
+    def power(self) -> float:
+        return float(self.below(np.array([np.inf]))[2, 0] + self.mean**2)
+
+
+def _cumulative(moments: Floats) -> Floats:
+    return np.pad(moments.cumsum(axis=1), [(0, 0), (1, 0)])
+
+
+class Samples(Distribution):
+    def __init__(self, samples: Floats) -> None:
+        self._values, counts = np.unique(samples, return_counts=True)
+        self.low, self.high = float(self._values[0]), float(self._values[-1])
+        self.mean = float(np.clip(samples.mean(), self.low, self.high))
+        centred = self._values - self.mean
+        self._cumulative = _cumulative(np.array([counts, counts * centred, counts * centred**2])) / samples.size
+
+    def below(self, values: Floats) -> Floats:
+        return self._cumulative[:, np.searchsorted(self._values, values)]
+
+    def quantiles(self, shares: Floats) -> Floats:
+        return self._values[np.searchsorted(self._cumulative[0, 1:-1], shares, side="right")]
+
+
+class Histogram(Distribution):
+    """A density that is constant within each of many narrow cells."""
+
+    def __init__(self, edges: Floats, masses: Floats) -> None:
+        masses = masses / masses.sum()
+        self._edges, self._heights = edges, masses / np.diff(edges)
+        self.low, self.high, self.mean = float(edges[0]), float(edges[-1]), float(masses @ (edges[:-1] + edges[1:]) / 2)
+        self._cumulative = _cumulative(self._within(np.arange(masses.size), edges[1:]))
+
+    def _within(self, cells: Any, ends: Floats) -> Floats:
+        start, end = self._edges[cells] - self.mean, ends - self.mean
+        mass = self._heights[cells] * (ends - self._edges[cells])
+        return np.array([mass, mass * (start + end) / 2, mass * (start**2 + start * end + end**2) / 3])
+
+    def below(self, values: Floats) -> Floats:
+        values = np.clip(values, self.low, self.high)
+        cells = np.searchsorted(self._edges[1:-1], values)
+        return self._cumulative[:, cells] + self._within(cells, values)
+
+    def quantiles(self, shares: Floats) -> Floats:
+        return np.interp(shares, self._cumulative[0], self._edges)
+
+
+def distribution_of(source: Source) -> Distribution:
+    if isinstance(source, Distribution):
+        return source
+    if isinstance(source, Density):
+        if not (math.isfinite(source.high - source.low) and source.low < source.high):
+            raise refusal("density", (source.low, source.high), "the limits must be finite, the lower first")
+        edges = np.linspace(source.low, source.high, _CELLS + 1)
+        masses = np.broadcast_to(np.asarray(source.function((edges[:-1] + edges[1:]) / 2), float), _CELLS)
+        if not (np.isfinite(masses).all() and masses.min() >= 0 and masses.any()):
+            raise InputError("the density must be finite, nowhere negative, and not 0 throughout")
+        return Histogram(edges, masses)
+    if hasattr(source, "ppf") and hasattr(source, "cdf"):
+        frozen: Any = source
+        if not math.isfinite(frozen.var()):
+            raise InputError("the distribution needs a finite variance")
+        # Cells are narrowest about the median, so that long tails cost no detail there.
+        middle, width = frozen.ppf(0.5), frozen.ppf(0.75) - frozen.ppf(0.25)
+        ends = np.arcsinh((np.array([frozen.ppf(_NEGLECTED_TAIL), frozen.isf(_NEGLECTED_TAIL)]) - middle) / width)
+        edges = middle + width * np.sinh(np.linspace(ends[0], ends[1], _CELLS + 1))
+        return Histogram(edges, np.where(edges[1:] < middle, np.diff(frozen.cdf(edges)), -np.diff(frozen.sf(edges))))
+    if callable(source):
+        raise InputError("a density function needs its limits: give Density(function, low, high)")
+    return Samples(checked_samples(source))
+
+
+def entropy_bits(shares: Floats) -> float:
+    used = shares[shares > 0] / shares.sum()
+    return float(np.abs(used @ np.log2(used)))
+
+
+def ratio_db(signal_power: float, error_power: float) -> float:
+    """Infinite without error, and NaN for silence without error."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(10 * np.log10(np.divide(signal_power, error_power)))

@@ -1,0 +1,151 @@
+"""Lossless codes for a quantizer's indices."""
+
+import heapq
+from typing import Annotated, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mcber.arrays import Bits, Floats, Integers, as_bits, bits_to_numbers, numbers_to_bits
+from mcber.errors import InputError, refusal
+from mcber.source.compiled import compiled
+from mcber.source.distribution import entropy_bits
+from mcber.source.quantizers import BitCount, checked_indices
+from mcber.value import validated
+
+BlockLength = Annotated[int, Field(ge=1, le=8)]
+_Count = Annotated[int, Field(ge=0)]
+_LARGEST_SYMBOL = 1 << 16
+_MAX_PRODUCT_BLOCKS = 1 << 20
+
+
+class FixedLength:
+    """Each symbol as its number, most significant bit first."""
+
+    block_length = 1
+
+    def __init__(self, bits: int) -> None:
+        self.bits: int = validated("bits", bits, BitCount)
+        self.mean_length = float(self.bits)
+
+    def encode(self, symbols: ArrayLike) -> Bits:
+        return numbers_to_bits(checked_indices(symbols, 1 << self.bits), self.bits)
+
+    def decode(self, bits: ArrayLike, count: int) -> Integers:
+        """Exactly ``count`` symbols, whatever the bits: missing ones are read as zeros."""
+        size = validated("count", count, _Count) * self.bits
+        bits = as_bits(bits).ravel()[:size]
+        return bits_to_numbers(np.pad(bits, (0, size - bits.size)), self.bits)
+
+
+class Huffman:
+    """A Huffman code on the symbols 0, 1, 2, ..., or on blocks of them.
+
+    ``mean_length`` and ``entropy`` are in bits a symbol, and the first lies within ``bounds``.
+
+    >>> Huffman([0.5, 0.25, 0.125, 0.125]).mean_length
+    1.75
+    """
+
+    def __init__(self, probabilities: ArrayLike, block_length: int = 1) -> None:
+        """For independent symbols. One of probability 0 gets no codeword."""
+        shares, length = np.asarray(probabilities, float), validated("block_length", block_length, BlockLength)
+        if shares.ndim != 1 or not np.isfinite(shares).all() or (shares < 0).any() or not shares.any():
+            raise refusal("probabilities", probabilities, "must be a list of numbers, none negative and not all 0")
+        used = np.flatnonzero(shares)
+        if used.size**length > _MAX_PRODUCT_BLOCKS:
+            raise refusal("block_length", length, f"makes more than the limit of {_MAX_PRODUCT_BLOCKS} blocks")
+        blocks = used[np.indices([used.size] * length).reshape(length, -1).T]
+        self._build(blocks, shares[blocks].prod(axis=1))
+
+    @classmethod
+    def from_symbols(cls, symbols: ArrayLike, block_length: int = 1) -> Self:
+        """For the blocks that occur in these symbols, as often as they do."""
+        blocks = _blocks(symbols, validated("block_length", block_length, BlockLength))
+        if not blocks.size:
+            raise InputError("a Huffman code needs at least one symbol")
+        _, firsts, counts = np.unique(_keys(blocks), return_index=True, return_counts=True)
+        code = cls.__new__(cls)
+        code._build(blocks[firsts], counts.astype(float))
+        return code
+
+    def _build(self, blocks: Integers, weights: Floats) -> None:
+        """``blocks`` must be in the order of their keys."""
+        count, self.block_length = blocks.shape
+        self._blocks, self._keys, self._commonest = blocks, _keys(blocks), int(weights.argmax())
+        heap = [(weight, node) for node, weight in enumerate(weights.tolist())]
+        heapq.heapify(heap)
+        children = [(0, 0)] * (count == 1)  # a lone block still takes one bit
+        while len(heap) > 1:
+            (light, first), (heavy, second) = heapq.heappop(heap), heapq.heappop(heap)
+            heapq.heappush(heap, (light + heavy, count + len(children)))
+            children.append((first, second))
+        self._children = np.array(children, np.int64)
+        words = [""] * (count + len(children))
+        for node, (first, second) in reversed(list(enumerate(children, count))):
+            words[second], words[first] = words[node] + "1", words[node] + "0"
+        self._words = words[:count]
+        self._starts = np.r_[0, np.cumsum([len(word) for word in self._words])]
+        self._bits = np.frombuffer("".join(self._words).encode(), np.uint8) - np.uint8(ord("0"))
+        self.mean_length = float(np.average(np.diff(self._starts), weights=weights) / self.block_length)
+        self.entropy = entropy_bits(weights) / self.block_length
+        self.bounds = (self.entropy, self.entropy + 1 / self.block_length)
+
+    @property
+    def codewords(self) -> dict[tuple[int, ...], str]:
+        return dict(zip(map(tuple, self._blocks.tolist()), self._words, strict=True))
+
+    def encode(self, symbols: ArrayLike) -> Bits:
+        """A last block that is short is filled with its last symbol."""
+        blocks = _blocks(symbols, self.block_length)
+        keys = _keys(blocks)
+        places = np.searchsorted(self._keys, keys).clip(max=self._keys.size - 1)
+        for unknown in np.flatnonzero(self._keys[places] != keys)[:1]:
+            raise InputError(f"the code has no word for {blocks[unknown].tolist()}")
+        bits: Bits = _join(places, self._starts, self._bits)
+        return bits
+
+    def decode(self, bits: ArrayLike, count: int) -> Integers:
+        """Exactly ``count`` symbols, whatever the bits: where they run out, the commonest block fills in."""
+        places = np.full(-(-validated("count", count, _Count) // self.block_length), self._commonest, np.int64)
+        _walk(as_bits(bits).flatten(), self._children, len(self._blocks), places)
+        return self._blocks[places].ravel()[:count]
+
+
+def _blocks(symbols: ArrayLike, length: int) -> Integers:
+    flat = checked_indices(symbols, _LARGEST_SYMBOL).ravel()
+    return np.concatenate([flat, flat[-1:].repeat(-flat.size % length)]).reshape(-1, length)
+
+
+def _keys(blocks: Integers) -> Integers:
+    """One sortable value for each block: a number where it fits, since those sort fastest."""
+    if blocks.shape[1] <= 3:
+        return blocks @ _LARGEST_SYMBOL ** np.arange(blocks.shape[1], dtype=np.int64)[::-1]
+    return np.ascontiguousarray(blocks, ">u2").view(f"S{2 * blocks.shape[1]}").ravel()
+
+
+@compiled
+def _join(places: Integers, starts: Integers, table: Bits) -> Bits:
+    size = 0
+    for place in places:
+        size += starts[place + 1] - starts[place]
+    bits, at = np.empty(size, np.uint8), 0
+    for place in places:
+        for index in range(starts[place], starts[place + 1]):
+            bits[at] = table[index]
+            at += 1
+    return bits
+
+
+@compiled
+def _walk(bits: Bits, children: Integers, leaves: int, places: Integers) -> None:
+    root = leaves + len(children) - 1
+    node, found = root, 0
+    for bit in bits:
+        if found == places.size:
+            break
+        node = children[node - leaves, bit]
+        if node < leaves:
+            places[found] = node
+            node, found = root, found + 1

@@ -1,0 +1,136 @@
+"""Differential PCM: quantize what a linear predictor gets wrong."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mcber.arrays import Floats, Integers
+from mcber.source.compiled import compiled
+from mcber.source.distribution import checked_samples, entropy_bits, ratio_db
+from mcber.source.quantizers import BitCount, checked_indices, checked_range, uniform
+from mcber.value import validated
+
+_STEP_FACTORS = (1.0, 1.25, 1.6, 2.2, 3.2, 5.0, 9.0, 20.0)
+
+
+@dataclass(frozen=True, eq=False)
+class DPCM:
+    """Both ends predict from past reconstructed samples, with the same quantized coefficients.
+
+    ``encode`` and ``decode`` take one flat sequence, and start from silence.
+    """
+
+    bits: int
+    coefficients: Floats
+    """Quantized. The prediction of x[n] is the sum of ``coefficients[i - 1] * x[n - i]``."""
+    unquantized_coefficients: Floats
+    levels: Floats
+    """Of the prediction error's uniform quantizer."""
+    limits: tuple[float, float]
+    """The prediction is kept within these, so that it cannot run away."""
+    mse: float = np.nan
+    """Of the reconstruction of the signal that it was designed for, as are the next three."""
+    sqnr_db: float = np.nan
+    entropy: float = np.nan
+    prediction_mse: float = np.nan
+    method = "dpcm"
+
+    @property
+    def order(self) -> int:
+        return self.coefficients.size
+
+    def _run(self, samples: Floats, indices: Integers) -> tuple[Floats, Floats]:
+        return _loop(samples, indices, self.coefficients, self.levels, *self.limits)  # type: ignore[no-any-return]
+
+    def _encode(self, samples: ArrayLike) -> tuple[Integers, Floats, Floats]:
+        flat = checked_samples(samples).copy()
+        indices = np.empty(flat.size, np.int64)
+        return indices, *self._run(flat, indices)
+
+    def encode(self, samples: ArrayLike) -> Integers:
+        return self._encode(samples)[0].reshape(np.shape(samples), order="F")
+
+    def decode(self, indices: ArrayLike) -> Floats:
+        flat = checked_indices(indices, self.levels.size).flatten("F")
+        return self._run(np.zeros(0), flat)[1].reshape(np.shape(indices), order="F")
+
+    def quantize(self, samples: ArrayLike) -> Floats:
+        """The encoder's own reconstruction."""
+        return self._encode(samples)[2].reshape(np.shape(samples), order="F")
+
+    def prediction_error(self, samples: ArrayLike) -> Floats:
+        return np.asarray(samples, float) - self._encode(samples)[1].reshape(np.shape(samples), order="F")
+
+
+@compiled
+def _loop(samples: Floats, indices: Integers, coefficients: Floats, levels: Floats, low: float, high: float) -> tuple[Floats, Floats]:
+    """With samples it writes the indices; without, it reads them. One loop, so that both ends round alike."""
+    order, step = coefficients.size, levels[1] - levels[0]
+    predictions, past = np.empty(indices.size), np.zeros(order + indices.size)
+    for at in range(indices.size):
+        prediction = 0.0
+        for lag in range(order):
+            prediction += coefficients[order - 1 - lag] * past[at + lag]
+        prediction = min(max(prediction, low), high)
+        if samples.size:
+            place = (samples[at] - prediction - levels[0]) / step + 0.5 if step > 0 else 0.0
+            indices[at] = int(min(max(place, 0.0), levels.size - 1))
+        predictions[at], past[order + at] = prediction, prediction + levels[indices[at]]
+    return predictions, past[order:]
+
+
+def _yule_walker(samples: Floats, order: int, low: float, high: float) -> Floats:
+    from scipy.linalg import toeplitz
+
+    correlation = np.array([samples[lag:] @ samples[: max(samples.size - lag, 0)] for lag in range(order + 1)])
+    coefficients = np.zeros(order)
+    # Clipping a coefficient would ruin the predictor. Until all fit, solve as if there were some white noise.
+    for noise in [0, *np.geomspace(1e-10, 1, 41)] if correlation[0] else []:
+        matrix = toeplitz(correlation[:-1]) + noise * correlation[0] * np.eye(order)
+        coefficients = np.linalg.lstsq(matrix, correlation[1:])[0]
+        if low <= coefficients.min() and coefficients.max() <= high:
+            break
+    return coefficients
+
+
+def dpcm(
+    samples: ArrayLike,
+    bits: int,
+    *,
+    order: int = 10,
+    range: tuple[float, float] | None = None,
+    coefficient_bits: int = 8,
+    coefficient_range: tuple[float, float] = (-2.0, 2.0),
+) -> DPCM:
+    """Fit a predictor by the Yule-Walker equations, and a uniform quantizer of ``bits`` bits to its error.
+
+    That quantizer spans ``range``, or by default has about the step that reconstructs best.
+    """
+    flat, order = checked_samples(samples), validated("order", order, Annotated[int, Field(ge=1, le=256)])
+    limits = checked_range("coefficient_range", coefficient_range)
+    exact = _yule_walker(flat, order, *limits)
+    coefficients = uniform(exact, validated("coefficient_bits", coefficient_bits, BitCount), range=limits).quantize(exact)
+    low, high = float(flat.min()), float(flat.max())
+    open_loop = flat - np.clip(np.convolve(flat, np.r_[0, coefficients])[: flat.size], low, high)
+    first = uniform(open_loop, bits, range=range)
+    # In the loop the quantizer's own noise is predicted from too, which calls for a wider step.
+    centre, best = first.levels.mean(), None
+    for factor in _STEP_FACTORS if range is None else [1.0]:
+        coder = DPCM(first.bits, coefficients, exact, centre + factor * (first.levels - centre), (low, high))
+        indices, predictions, reconstruction = coder._encode(flat)
+        mse = float(np.mean((flat - reconstruction) ** 2))
+        if best is None or mse < best.mse:
+            best = replace(
+                coder,
+                mse=mse,
+                sqnr_db=ratio_db(np.mean(flat**2), mse),
+                entropy=entropy_bits(np.bincount(indices).astype(float)),
+                prediction_mse=float(np.mean((flat - predictions) ** 2)),
+            )
+        elif mse > 1.2 * best.mse:
+            break
+    assert best is not None
+    return best

@@ -1,0 +1,154 @@
+"""Scalar quantizers: uniform, Lloyd-Max and companded."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from mcber.arrays import Floats, Integers
+from mcber.errors import InputError, refusal
+from mcber.source.distribution import Distribution, Source, checked_samples, distribution_of, entropy_bits, ratio_db
+from mcber.value import validated
+
+BitCount = Annotated[int, Field(ge=1, le=16)]
+
+
+@dataclass(frozen=True, eq=False)
+class Quantizer:
+    """2 ** bits levels, and what they do to the source that they were designed for."""
+
+    method: str
+    bits: int
+    thresholds: Floats
+    """A sample on a threshold goes to the level above."""
+    levels: Floats
+    mse: float
+    sqnr_db: float
+    """The source's mean square over ``mse``."""
+    entropy: float
+    """Of the level indices, in bits."""
+    step: float | None = None
+    """Of a uniform quantizer, as are the next two."""
+    granular_mse: float | None = None
+    overload_mse: float | None = None
+    """From samples more than half a step beyond the outer levels."""
+    mse_history: tuple[float, ...] = ()
+    """Of Lloyd-Max: at the start and after each iteration, as are the next two."""
+    sqnr_db_history: tuple[float, ...] = ()
+    entropy_history: tuple[float, ...] = ()
+
+    def encode(self, samples: ArrayLike) -> Integers:
+        """The index of each sample's level, in the samples' shape."""
+        indices = np.searchsorted(self.thresholds, checked_samples(samples), side="right")
+        return indices.reshape(np.shape(samples), order="F")
+
+    def decode(self, indices: ArrayLike) -> Floats:
+        return self.levels[checked_indices(indices, self.levels.size)]
+
+    def quantize(self, samples: ArrayLike) -> Floats:
+        return self.levels[self.encode(samples)]
+
+
+def checked_indices(indices: ArrayLike, count: int) -> Integers:
+    array = np.asarray(indices)
+    if array.size and (array.dtype.kind not in "biu" or array.min() < 0 or array.max() >= count):
+        raise InputError(f"indices must be whole numbers from 0 to {count - 1}")
+    return array.astype(np.int64, copy=False)
+
+
+def checked_range(key: str, given: object) -> tuple[float, float]:
+    low, high = validated(key, given, tuple[float, float])
+    if not -1e100 < low < high < 1e100:
+        raise refusal(key, given, "must be a lower limit and then a higher one")
+    return low, high
+
+
+def _measured(method: str, source: Distribution, thresholds: Floats, levels: Floats) -> Quantizer:
+    cells = source.cells(thresholds)
+    mse = float(source.squared_errors(cells, levels).sum())
+    mse = 0.0 if mse < 1e-15 * cells[2].sum() else mse  # all that is left is the sums' rounding
+    return Quantizer(method, levels.size.bit_length() - 1, thresholds, levels, mse, ratio_db(source.power, mse), entropy_bits(cells[0]))
+
+
+def _midpoints(levels: Floats) -> Floats:
+    return (levels[:-1] + levels[1:]) / 2
+
+
+def _even(source: Distribution, centre: float, step: float, count: int) -> Quantizer:
+    levels = centre + step * (np.arange(count) - (count - 1) / 2)
+    quantizer = _measured("uniform", source, _midpoints(levels), levels)
+    ends = np.array([levels[0] - step / 2, np.nextafter(levels[-1] + step / 2, np.inf)])
+    overload = min(float(source.squared_errors(source.cells(ends)[:, ::2], levels[[0, -1]]).sum()), quantizer.mse)
+    return dataclasses.replace(quantizer, step=step, granular_mse=quantizer.mse - overload, overload_mse=overload)
+
+
+def uniform(source: Source, bits: int, *, range: tuple[float, float] | None = None) -> Quantizer:
+    """Evenly spaced levels: PCM over ``range``, which clips; or about the mean, with the step of least MSE.
+
+    >>> from scipy.stats import norm
+    >>> round(uniform(norm(), 2).step, 4)
+    0.9957
+    """
+    distribution, count = distribution_of(source), 1 << validated("bits", bits, BitCount)
+    if range is None:
+        return _even(distribution, distribution.mean, _best_step(distribution, count), count)
+    low, high = checked_range("range", range)
+    return _even(distribution, (low + high) / 2, (high - low) / count, count)
+
+
+def _best_step(source: Distribution, count: int) -> float:
+    places = np.arange(count) - (count - 1) / 2
+    widest = 2 * max(source.high - source.mean, source.mean - source.low) / (count - 1)
+
+    def cells_at(step: float) -> Floats:
+        return source.cells(source.mean + step * _midpoints(places))
+
+    # With samples the MSE has local minima, so search on ever finer grids and not by descent.
+    best, reach = widest / 100, 100.0
+    for points in (65, 17, 17, 17, 17, 17):
+        steps = best * np.geomspace(1 / reach, reach, points)
+        best = min(steps, key=lambda step: source.squared_errors(cells_at(step), source.mean + step * places).sum())
+        reach **= 2 / (points - 1)
+    for _ in range(8):  # the exact best step for the cells that this one gives
+        cells = cells_at(best)
+        best = (places @ cells[1]) / (places**2 @ cells[0])
+    return float(best)
+
+
+def lloyd_max(source: Source, bits: int, *, tolerance: float = 1e-9, max_iterations: int = 2000) -> Quantizer:
+    """From the best uniform quantizer, move levels to their cells' centroids and thresholds to the midpoints.
+
+    It ends when the MSE falls by less than ``tolerance`` of itself. The level of an empty cell stays put.
+    """
+    tolerance = validated("tolerance", tolerance, Annotated[float, Field(ge=0)])
+    distribution = distribution_of(source)
+    current = uniform(distribution, bits)
+    history = [(current.mse, current.sqnr_db, current.entropy)]
+    for _ in range(validated("max_iterations", max_iterations, Annotated[int, Field(ge=0)])):
+        mass, moment, _square = distribution.cells(current.thresholds)
+        centroids = np.where(mass > 0, distribution.mean + moment / np.where(mass > 0, mass, 1), current.levels)
+        # Rounding in a nearly empty cell must not throw its level out of order.
+        levels = np.clip(centroids, np.r_[-np.inf, current.thresholds], np.r_[current.thresholds, np.inf])
+        moved = _measured("lloyd-max", distribution, _midpoints(levels), levels)
+        gain = current.mse - moved.mse
+        if gain > 0:
+            current = moved
+            history.append((current.mse, current.sqnr_db, current.entropy))
+        if gain <= tolerance * current.mse:
+            break
+    mses, ratios, entropies = zip(*history, strict=True)
+    final = _measured("lloyd-max", distribution, current.thresholds, current.levels)
+    return dataclasses.replace(final, mse_history=mses, sqnr_db_history=ratios, entropy_history=entropies)
+
+
+def compander(source: Source, bits: int) -> Quantizer:
+    """Uniform in the source's distribution function, so that every level is used equally often."""
+    distribution, count = distribution_of(source), 1 << validated("bits", bits, BitCount)
+    marks = distribution.quantiles(np.arange(1, 2 * count) / (2 * count))
+    levels, thresholds = marks[::2], marks[1::2]
+    # A value that fills whole cells, as silence does, must go to a level that equals it.
+    thresholds = np.where(thresholds == levels[:-1], np.nextafter(thresholds, np.inf), thresholds)
+    return _measured("compander", distribution, thresholds, levels)

@@ -1,0 +1,93 @@
+"""A signal through quantizer, source code and link, and back."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mcber.arrays import Floats
+from mcber.engine.reference import transmit
+from mcber.engine.selection import available_threads
+from mcber.errors import refusal
+from mcber.link.link import Link
+from mcber.source.distribution import checked_samples, ratio_db
+from mcber.source.lossless import BlockLength, FixedLength, Huffman
+from mcber.source.prediction import DPCM
+from mcber.source.quantizers import Quantizer
+from mcber.value import validated
+
+SourceCode = Literal["fixed", "huffman"]
+_PACKET_BLOCKS = 1024
+"""The receiver knows where each packet starts, so a variable-length code loses its step for one at most."""
+_PACKETS_A_PIECE = 16
+_MAX_THREADS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Reception:
+    samples: Floats
+    """What arrived, in the shape of what was sent."""
+    source_bits_per_sample: float
+    channel_bits_per_sample: float
+    """With check bits and retransmissions."""
+    ber: float
+    """Of the source code's bits, after the channel code."""
+    mse: float
+    """Against the signal before it was quantized."""
+    snr_db: float
+
+
+def send(
+    samples: ArrayLike,
+    link: Link,
+    quantizer: Quantizer | DPCM,
+    *,
+    code: SourceCode = "fixed",
+    block_length: int = 1,
+    ebn0_db: float | None = None,
+    esn0_db: float | None = None,
+    crossover: float | None = None,
+    seed: int = 0,
+) -> Reception:
+    """Every sample of the link's waveform is simulated, a piece at a time.
+
+    The receiver knows the quantizer and the Huffman table, which is made for this signal.
+    """
+    link.operating_point(ebn0_db=ebn0_db, esn0_db=esn0_db, crossover=crossover)
+    check_source_code(code, block_length)
+    flat = checked_samples(samples)
+    indices = quantizer.encode(flat)
+    coder = Huffman.from_symbols(indices, block_length) if code == "huffman" else FixedLength(quantizer.bits)
+    packet = _PACKET_BLOCKS * coder.block_length
+    piece = packet * _PACKETS_A_PIECE
+
+    def send_piece(first: int) -> tuple[int, int, int]:
+        """Replaces the piece's indices by those that arrive. Returns source bits, channel bits and errors."""
+        packets = [indices[start : start + packet] for start in range(first, min(first + piece, indices.size), packet)]
+        encoded = [coder.encode(symbols) for symbols in packets]
+        bits = np.concatenate(encoded)
+        delivery = transmit(link, bits, ebn0_db=ebn0_db, esn0_db=esn0_db, crossover=crossover, seed=seed, block=first // piece)
+        for symbols, arrived in zip(packets, np.split(delivery.bits, np.cumsum(list(map(len, encoded)))[:-1]), strict=True):
+            symbols[:] = coder.decode(arrived, symbols.size)
+        return bits.size, delivery.channel_bits, np.count_nonzero(bits != delivery.bits)
+
+    with ThreadPoolExecutor(min(available_threads(), _MAX_THREADS)) as pool:
+        source_bits, channel_bits, errors = map(sum, zip(*pool.map(send_piece, range(0, indices.size, piece)), strict=True))
+    received = quantizer.decode(indices)
+    mse = float(np.mean((received - flat) ** 2))
+    return Reception(
+        samples=received.reshape(np.shape(samples), order="F"),
+        source_bits_per_sample=source_bits / flat.size,
+        channel_bits_per_sample=channel_bits / flat.size,
+        ber=float(errors / source_bits),
+        mse=mse,
+        snr_db=ratio_db(np.mean(flat**2), mse),
+    )
+
+
+def check_source_code(code: object, block_length: object) -> None:
+    validated("code", code, SourceCode)
+    if validated("block_length", block_length, BlockLength) != 1 and code == "fixed":
+        raise refusal("block_length", block_length, "is for the Huffman code")

@@ -1,0 +1,83 @@
+"""Checks each back end that is found against the NumPy reference and against theory."""
+
+import platform
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import metadata
+
+from mcber.engine.backend import Backend, Say
+from mcber.engine.check import disagreement
+from mcber.engine.cuda.backend import CudaUnavailable
+from mcber.engine.cuda.devices import describe_gpus, open_gpus
+from mcber.engine.selection import BackendName, available_threads, check_choice, open_backend
+from mcber.engine.stream import STREAM_VERSION
+from mcber.errors import InputError
+from mcber.link.link import Link
+from mcber.sweep.bench import WORKLOADS
+from mcber.sweep.compare import compare
+from mcber.sweep.simulate import simulate
+from mcber.text import format_table
+from mcber.version import __version__
+
+_LINKS = (
+    *(workload.link for workload in WORKLOADS),
+    Link("32-apsk", receiver={"gain_error": 0.05, "phase_error_deg": 3}),
+    Link("16-qam", channel={"kind": "rician", "k_factor": 4, "coherence_symbols": 10}),
+    Link("qpsk", code="golay", arq={"retransmissions": 2}),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class SelfTest:
+    passed: bool
+    report: str
+    """Plain text, for pasting into a bug report."""
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        return self.report
+
+
+def selftest(*, backend: BackendName = "auto", gpus: Sequence[int] | None = None, say: Say = lambda remark: None) -> SelfTest:
+    """With "auto", every back end that is found is checked, and one that is missing is no failure."""
+    check_choice(backend, None)
+    lines = [
+        f"mcber {__version__}, random stream {STREAM_VERSION}, Python {platform.python_version()}, {platform.platform()}",
+        ", ".join(f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "numba", "h5py")),
+    ]
+    backends: list[Backend] = []
+    if backend != "cuda":
+        from llvmlite.binding import get_host_cpu_name
+
+        lines.append(f"cpu: {get_host_cpu_name()}, {available_threads()} threads")
+        backends.append(open_backend("cpu", None, None, say))
+    if backend != "cpu":
+        try:
+            lines += [f"cuda: {line}" for line in describe_gpus()]
+            backends.append(open_gpus(gpus))
+        except CudaUnavailable as error:
+            if backend == "cuda":
+                raise InputError(f"backend = 'cuda': {error}. {error.remedy}.") from None
+            lines.append(f"cuda: not available: {error}")
+    rows = []
+    for opened in backends:
+        rows += [_check(opened, link, gpus, say) for link in _LINKS]
+        opened.close()
+    passed = all(row["reference"] == row["theory"] == "ok" for row in rows)
+    return SelfTest(passed, "\n".join([*lines, "", format_table(rows, list(rows[0])), "", "PASSED" if passed else "FAILED"]))
+
+
+def _check(backend: Backend, link: Link, gpus: Sequence[int] | None, say: Say) -> dict[str, str]:
+    row = {"backend": backend.name, "link": str(link), "reference": "not run", "theory": "not run"}
+    try:
+        backend.prepare(link, say)
+        row["reference"] = disagreement(lambda *task: backend.submit(*task).result(), link) or "ok"
+        where = {"backend": "cuda", "gpus": gpus} if backend.name == "cuda" else {"backend": "cpu"}
+        curve = simulate(link, ebn0_db=3, errors=5000, progress=False, **where)  # type: ignore[arg-type]
+        agrees = compare(curve, significance=1e-6).agrees
+        row["theory"] = "ok" if agrees else f"BER is {curve.ber[0]:.4e}, not {curve.ber_theory[0]:.4e}"
+    except (CudaUnavailable, InputError) as error:
+        row["reference"] = str(error)
+    return row
