@@ -34,18 +34,24 @@ def body_of(file: str, opening: str) -> set[tuple[str, int]]:
     lines = (shipped_folder("kernels") / file).read_text().splitlines()
     first = next(index for index, line in enumerate(lines) if opening in line)
     indent = len(lines[first]) - len(lines[first].lstrip())
-    last = next(index for index in range(first + 1, len(lines)) if lines[index].startswith(" " * indent + "}"))
+    last = next(
+        index for index in range(first + 1, len(lines)) if lines[index].startswith(" " * indent + "}")
+    )
     return {(file, index + 1) for index in range(first, last)}
 
 
 def disassemble(cubin: bytes) -> list[tuple[str, set[tuple[str, int]], list[str]]]:
     """Each instruction, the source lines that it was inlined through, and the labels before it."""
-    tool = shutil.which("nvdisasm") or next(Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin/nvdisasm"), None)
+    tool = shutil.which("nvdisasm") or next(
+        Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin/nvdisasm"), None
+    )
     if tool is None:
         sys.exit("needs nvdisasm: pip install nvidia-cuda-nvdisasm")
     with tempfile.NamedTemporaryFile() as file:
         Path(file.name).write_bytes(cubin)
-        text = subprocess.run([tool, "-c", "-gi", file.name], capture_output=True, text=True, check=True).stdout
+        text = subprocess.run(
+            [tool, "-c", "-gi", file.name], capture_output=True, text=True, check=True
+        ).stdout
     instructions, lines, labels, fresh = [], set(), [], True
     for row in text.splitlines():
         if found := re.findall(r'([\w.]+)", line (\d+)', row):
@@ -78,7 +84,11 @@ def skipped_lines(decision: int) -> set[tuple[str, int]]:
         ("modem.cuh", "void multiply_symbol"),
         ("modem.cuh", "if (TAP_RAILS == 2 && a.turn_per_symbol) {"),
     ]
-    branches = {Decision.GRID: "== DECISION_GRID", Decision.SECTOR: "== DECISION_SECTOR", Decision.SEARCH: "} else {"}
+    branches = {
+        Decision.GRID: "== DECISION_GRID",
+        Decision.SECTOR: "== DECISION_SECTOR",
+        Decision.SEARCH: "} else {",
+    }
     bodies += [("modem.cuh", opening) for other, opening in branches.items() if other != decision]
     return set().union(*(body_of(*body) - {min(body_of(*body))} for body in bodies))
 
@@ -115,7 +125,11 @@ def is_loop_of(instructions: list, loop: range, body: set) -> bool:
 
 def occupancy(architecture: int, registers: int, shared_bytes: int) -> float:
     threads, shared_kib = LIMITS[architecture]
-    blocks = min(65536 // (-(-registers // 8) * 8 * THREADS), shared_kib * 1024 // (shared_bytes + 1024), threads // THREADS)
+    blocks = min(
+        65536 // (-(-registers // 8) * 8 * THREADS),
+        shared_kib * 1024 // (shared_bytes + 1024),
+        threads // THREADS,
+    )
     return blocks * THREADS / threads
 
 

@@ -26,7 +26,9 @@ class Compiled:
     @property
     def local_bytes(self) -> int:
         """Spills, and arrays that did not stay in registers."""
-        return sum(self.reported(rf"(\d+) bytes {what}") for what in ("stack frame", "spill stores", "spill loads"))
+        return sum(
+            self.reported(rf"(\d+) bytes {what}") for what in ("stack frame", "spill stores", "spill loads")
+        )
 
 
 def compile_offline(source: str, architecture: int, *more_options: str) -> Compiled:
@@ -38,6 +40,8 @@ def compile_offline(source: str, architecture: int, *more_options: str) -> Compi
             nvrtc.compileProgram(program, [*options, *more_options])
         except nvrtc.NVRTCError as error:
             raise RuntimeError(nvrtc.getProgramLog(program)) from error
-        return Compiled(nvrtc.getPTX(program).decode(), nvrtc.getCUBIN(program) + b"\0", nvrtc.getProgramLog(program))
+        return Compiled(
+            nvrtc.getPTX(program).decode(), nvrtc.getCUBIN(program) + b"\0", nvrtc.getProgramLog(program)
+        )
     finally:
         nvrtc.destroyProgram(program)

@@ -26,25 +26,6 @@ def cell_text(column: str, value: Any) -> str:
     return f"{value:.3e}" if column.startswith(_RATE_PREFIXES) and value else f"{value:.5g}"
 
 
-def table_columns(rows: Sequence[Row], axes: Sequence[str]) -> list[str]:
-    """The few columns of curves' rows that a reader wants at a glance."""
-
-    def has(column: str) -> bool:
-        return any(row[column] is not None for row in rows)
-
-    def with_theory(rate: str) -> list[str]:
-        lacking = any(row[f"{rate}_theory"] is None and row[f"{rate}_ideal"] is not None for row in rows)
-        return [f"{rate}_theory", f"{rate}_ideal"] if lacking else [f"{rate}_theory"]
-
-    columns = ["curve", *dict.fromkeys(axes)]
-    if has("frames"):
-        columns += ["frames", "frame_errors", "fer", "fer_low", "fer_high", *with_theory("fer"), "ber", "ber_theory", "throughput"]
-    else:
-        columns += ["symbols", "bit_errors", "ber", "ber_low", "ber_high", *with_theory("ber"), "ser", "ser_theory"]
-    columns += ["method"] * any(row["method"] != "direct" for row in rows)
-    return [column for column in [*columns, "stopped_by", "seconds"] if has(column)]
-
-
 def format_table(rows: Sequence[Row], columns: Sequence[str]) -> str:
     """Columns that are empty throughout are left out."""
     # Padded here because a rich Table folds or cuts digits to fit a narrow terminal.

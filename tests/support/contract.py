@@ -15,7 +15,9 @@ LONG = mc.RootRaisedCosine(0.05, 1024, 4)
 WHOLE, TURNING = mc.Carrier(2e3, 1e3), mc.Carrier(2137.0, 1e3)
 LOW = mc.Carrier(1037.0, 1e3)
 ERRORS = mc.Receiver(gain_error=0.1, phase_error_deg=7, timing_error=0.13)
-SCATTERED = mc.Constellation(np.random.default_rng(1).normal(size=(16, 2)), np.random.default_rng(2).permutation(16))
+SCATTERED = mc.Constellation(
+    np.random.default_rng(1).normal(size=(16, 2)), np.random.default_rng(2).permutation(16)
+)
 UNEVEN = mc.Constellation([-3, -0.5, 1, 2], [2, 0, 3, 1])
 
 # Between them these use every variant of the CUDA kernel.
@@ -93,7 +95,11 @@ def doubtful_samples(link, block):
     chain, modulation, count = _chain(link, point_for(link), SEED, block), modulation_of(link), 0
     for attempt in range(link.framing.tries if link.framing else 1):
         signals = _run(chain, 0, layout_of(link).symbols, attempt)
-        rounding = 3e-6 * (1 + np.abs(signals.samples) + deviation_at(chain.point)) / np.abs(signals.fades).clip(max=1)
+        rounding = (
+            3e-6
+            * (1 + np.abs(signals.samples) + deviation_at(chain.point))
+            / np.abs(signals.fades).clip(max=1)
+        )
         moved = [modulation.nearest(signals.samples + rounding * 1j**turn) for turn in range(4)]
         count += np.count_nonzero(np.ptp(moved, axis=0))
     return count
@@ -111,4 +117,6 @@ def assert_meets_contract(count_blocks, link, blocks=BLOCKS):
             slack = doubtful_samples(link, block) * per_sample
             largest_unit = np.minimum(np.sqrt(expected[:, 1]), layout.unit_symbols * per_sample)
             allowed = np.c_[np.full(len(Tally), slack), slack * (2 * largest_unit + slack)]
-            assert (np.abs(counted - expected) <= allowed).all(), f"{counted.tolist()} is not {expected.tolist()}"
+            assert (np.abs(counted - expected) <= allowed).all(), (
+                f"{counted.tolist()} is not {expected.tolist()}"
+            )

@@ -38,7 +38,17 @@ def build(source, name, sanitizer):
     with filelock.FileLock(f"{program}.lock"):
         if not program.exists():
             with tempfile.TemporaryDirectory(dir=BUILDS) as folder:
-                command = ["g++", "-std=c++20", "-pthread", "-fno-strict-aliasing", *flags, "-xc++", "-", "-o", f"{folder}/a"]
+                command = [
+                    "g++",
+                    "-std=c++20",
+                    "-pthread",
+                    "-fno-strict-aliasing",
+                    *flags,
+                    "-xc++",
+                    "-",
+                    "-o",
+                    f"{folder}/a",
+                ]
                 subprocess.run(command, input=text.encode(), check=True)
                 Path(folder, "a").rename(program)
     return program
@@ -110,13 +120,21 @@ def make(gpus=1, sanitizer=None, edit=lambda source: source):
         @recorded("RawKernel.__call__")
         def __call__(self, grid, block, args, shared_mem):
             assert grid[0] > 0 and shared_mem <= 48 * 1024
-            launches.append(SimpleNamespace(gpu=current.gpu, stream=current.stream, grid=grid[0], code=self.code, args=args))
+            launches.append(
+                SimpleNamespace(
+                    gpu=current.gpu, stream=current.stream, grid=grid[0], code=self.code, args=args
+                )
+            )
             named = dict(zip([name for _, name in parameters_of(self.code)], args, strict=True))
             regions = spread_shared_arrays(named, shared_mem)
             message = np.array([*grid, *block, len(regions), *np.ravel(regions)], np.int64).tobytes()
             for value in named.values():
                 is_array = isinstance(value, Array)
-                assert value.gpu == current.gpu and value.values.flags.c_contiguous if is_array else isinstance(value, np.generic)
+                assert (
+                    value.gpu == current.gpu and value.values.flags.c_contiguous
+                    if is_array
+                    else isinstance(value, np.generic)
+                )
                 content = (value.values if is_array else value).tobytes()
                 message += struct.pack("qq", is_array, len(content)) + content
             # Sanitizers cannot place their shadow memory under some kernels' address randomisation.
@@ -125,7 +143,9 @@ def make(gpus=1, sanitizer=None, edit=lambda source: source):
             done = subprocess.run(command, input=message, capture_output=True, env=environment, timeout=300)
             if done.returncode or done.stderr:
                 raise KernelFailed(f"exit {done.returncode}: {done.stderr.decode()[:3000]}")
-            args[0].values[...] = np.frombuffer(done.stdout, args[0].values.dtype).reshape(args[0].values.shape)
+            args[0].values[...] = np.frombuffer(done.stdout, args[0].values.dtype).reshape(
+                args[0].values.shape
+            )
 
     runtime = {
         "getDeviceCount": lambda: gpus,
@@ -143,7 +163,9 @@ def make(gpus=1, sanitizer=None, edit=lambda source: source):
         cuda=SimpleNamespace(
             Device=recorded("cuda.Device")(Device),
             Stream=recorded("cuda.Stream")(Stream),
-            runtime=SimpleNamespace(**{name: recorded(f"cuda.runtime.{name}")(call) for name, call in runtime.items()}),
+            runtime=SimpleNamespace(
+                **{name: recorded(f"cuda.runtime.{name}")(call) for name, call in runtime.items()}
+            ),
         ),
     )
 

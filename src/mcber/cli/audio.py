@@ -10,8 +10,12 @@ from mcber.errors import InputError
 
 
 def recording_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    command = click.option("--variable", metavar="NAME", help="Which array of a .mat file, or column of a CSV.")(command)
-    return click.option("--rate", "rate_hz", type=int, metavar="HZ", help="The sample rate.  [default: the file's, or 8000]")(command)
+    command = click.option(
+        "--variable", metavar="NAME", help="Which array of a .mat file, or column of a CSV."
+    )(command)
+    return click.option(
+        "--rate", "rate_hz", type=int, metavar="HZ", help="The sample rate.  [default: the file's, or 8000]"
+    )(command)
 
 
 def wav_paths(output: str | None, source: str, tags: Sequence[str]) -> Sequence[Path | None]:
@@ -21,7 +25,9 @@ def wav_paths(output: str | None, source: str, tags: Sequence[str]) -> Sequence[
     if output is None:
         return [None] * len(tags)
     path = check_wav_path(output)
-    paths = [path] if len(tags) == 1 else [check_wav_path(path.with_stem(f"{path.stem}-{tag}")) for tag in tags]
+    paths = (
+        [path] if len(tags) == 1 else [check_wav_path(path.with_stem(f"{path.stem}-{tag}")) for tag in tags]
+    )
     if any(one.exists() and one.samefile(source) for one in paths):
         raise InputError(f"cannot write over the recording {source}; choose another output")
     return paths

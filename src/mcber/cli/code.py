@@ -16,28 +16,51 @@ _LONGEST_TABLE = 64
 @click.option("--crc", metavar="POLYNOMIAL", help="A CRC such as x^5+x^4+x^2+1 or 0x35, with -n or -k.")
 @click.option("-n", "--n", type=int, help="Codeword bits.")
 @click.option("-k", "--k", type=int, help="Message bits.")
-@click.option("--crossover", metavar="P", help="Add the error probabilities on this binary symmetric channel.")
+@click.option(
+    "--crossover", metavar="P", help="Add the error probabilities on this binary symmetric channel."
+)
 @click.option("--all-syndromes", is_flag=True, help=f"Print the syndrome table past {_LONGEST_TABLE} rows.")
-@click.option("--format", "output_format", type=click.Choice(["table", "json"]), default="table", show_default=True, help="How to print.")
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "json"]),
+    default="table",
+    show_default=True,
+    help="How to print.",
+)
 def command(crossover: str | None, all_syndromes: bool, output_format: str, **given: Any) -> None:
     """Describe a code. NAME is one such as hamming-7-4, golay, bch-15-7 or repetition-3, or a study."""
     from mcber.theory import describe_code
 
-    facts = describe_code(_code(**given), crossover=crossover, max_syndromes=None if all_syndromes or output_format == "json" else _LONGEST_TABLE)
+    facts = describe_code(
+        _code(**given),
+        crossover=crossover,
+        max_syndromes=None if all_syndromes or output_format == "json" else _LONGEST_TABLE,
+    )
     click.echo(json.dumps(facts, indent=1) if output_format == "json" else _text(facts))
 
 
-def _code(name: str | None, generator: str | None, parity_check: str | None, crc: str | None, **sizes: int | None) -> Any:
+def _code(
+    name: str | None, generator: str | None, parity_check: str | None, crc: str | None, **sizes: int | None
+) -> Any:
     from mcber.coding import parse_code
     from mcber.shipped_files import shipped_studies
     from mcber.sweep.study import read_study
 
     table: dict[str, Any] = {key: size for key, size in sizes.items() if size is not None}
-    matrices = {key: rows.replace(",", " ").replace(";", " ").split() for key, rows in [("generator", generator), ("parity_check", parity_check)] if rows}
+    matrices = {
+        key: rows.replace(",", " ").replace(";", " ").split()
+        for key, rows in [("generator", generator), ("parity_check", parity_check)]
+        if rows
+    }
     if (name is not None) + bool(matrices) + (crc is not None) != 1:
         raise InputError("give one of: a code's name, --generator or --parity-check, and --crc")
     if name is None:
-        return parse_code({"kind": "linear", **matrices, **table} if matrices else {"kind": "crc", "polynomial": crc, **table})
+        return parse_code(
+            {"kind": "linear", **matrices, **table}
+            if matrices
+            else {"kind": "crc", "polynomial": crc, **table}
+        )
     if name.endswith(".toml") or name in shipped_studies():
         for request in read_study(name, {}, default_ebn0_db=0):
             if request.link and request.link.code:
@@ -51,7 +74,10 @@ def _text(facts: dict[str, Any]) -> str:
     for key, value in facts.items():
         title = key.replace("_", " ")
         if key.endswith("distribution"):
-            lines.append(f"{title}: " + ", ".join(f"{count} of weight {weight}" for weight, count in enumerate(value) if count))
+            lines.append(
+                f"{title}: "
+                + ", ".join(f"{count} of weight {weight}" for weight, count in enumerate(value) if count)
+            )
         elif not isinstance(value, list):
             lines.append(f"{title}: {value}")
         elif value and isinstance(value[0], dict):

@@ -11,14 +11,38 @@ from mcber.text import printable
 @click.command(short_help="Hold a run or a CSV against theory or another run.")
 @click.argument("file")
 @click.argument("other", required=False)
-@click.option("--against", type=click.Choice(["theory", "ideal"]), default="theory", show_default=True, help="The link's exact rates, or those of its ideal form.")
+@click.option(
+    "--against",
+    type=click.Choice(["theory", "ideal"]),
+    default="theory",
+    show_default=True,
+    help="The link's exact rates, or those of its ideal form.",
+)
 @click.option("--significance", default=0.001, show_default=True, help="The chance of any false alarm.")
-@click.option("--link", "--modulation", "link", metavar="LINK", help="For a CSV: a modulation such as 16-qam, or a study.")
+@click.option(
+    "--link",
+    "--modulation",
+    "link",
+    metavar="LINK",
+    help="For a CSV: a modulation such as 16-qam, or a study.",
+)
 @options.set_option
 @options.measured_axis_option
-@click.option("--tolerance-db", default=0.3, show_default=True, help="For a CSV: the median gap that still agrees.")
+@click.option(
+    "--tolerance-db", default=0.3, show_default=True, help="For a CSV: the median gap that still agrees."
+)
 @format_option
-def command(file: str, other: str | None, against: Any, significance: float, link: str | None, settings: dict[str, Any], axis: Any, tolerance_db: float, output_format: str) -> None:
+def command(
+    file: str,
+    other: str | None,
+    against: Any,
+    significance: float,
+    link: str | None,
+    settings: dict[str, Any],
+    axis: Any,
+    tolerance_db: float,
+    output_format: str,
+) -> None:
     """Test a result FILE against theory, or against an OTHER run. Exits with 1 where they disagree.
 
     A CSV of BER against Eb/N0 or Es/N0 is held against the theory of --link, or of the links in a result
@@ -39,8 +63,13 @@ def command(file: str, other: str | None, against: Any, significance: float, lin
     else:
         measured = [curve for name in files if name not in runs for curve in read_measured(name, axis=axis)]
         if link is None and not runs:
-            raise InputError("a CSV needs its link: give --link, such as --link 16-qam, or a result file beside it")
-        links = [one.link for one in (load(runs[0]) if link is None else read_study(link, settings, default_ebn0_db=0))]
+            raise InputError(
+                "a CSV needs its link: give --link, such as --link 16-qam, or a result file beside it"
+            )
+        links = [
+            one.link
+            for one in (load(runs[0]) if link is None else read_study(link, settings, default_ebn0_db=0))
+        ]
         comparison = compare_measured(measured, [one for one in links if one], tolerance_db=tolerance_db)
     print_rows(comparison.rows, output_format)
     for remark in comparison.remarks:

@@ -1,5 +1,7 @@
 """The ``mcber`` command. Command modules import heavy things only when they run, to keep --help quick."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -11,7 +13,7 @@ import click
 from mcber.errors import InputError
 from mcber.version import __version__
 
-_COMMANDS = "run studies show plot compare merge theory inspect code quantize send bench selftest".split()
+_COMMANDS = ["run", "studies", "show", "plot", "compare", "merge", "theory", "inspect", "code", "quantize", "send", "bench", "selftest"]
 
 
 class _Commands(click.Group):
@@ -48,5 +50,8 @@ def main() -> None:
     """
     # Our matrices are small, and idle BLAS threads spin on the cores that the kernels need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make a great many objects that live to the end, and collecting them costs a third of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

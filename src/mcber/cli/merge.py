@@ -9,7 +9,9 @@ from mcber.errors import InputError
 
 @click.command(short_help="Add up runs made with different seeds.")
 @click.argument("files", nargs=-1, required=True, metavar="RUN.h5...")
-@click.option("-o", "--output", required=True, metavar="OUT.h5", help="The merged file. It may be one of the runs.")
+@click.option(
+    "-o", "--output", required=True, metavar="OUT.h5", help="The merged file. It may be one of the runs."
+)
 @overwrite_option
 @format_option
 def command(files: tuple[str, ...], output: str, overwrite: bool, output_format: str) -> None:
@@ -18,8 +20,14 @@ def command(files: tuple[str, ...], output: str, overwrite: bool, output_format:
     from mcber.sweep.result_file import ResultFile
 
     with ResultFile(output) as file:
-        if file.has_content and not overwrite and file.path.resolve() not in [Path(name).resolve() for name in files]:
-            raise InputError(f"{output} exists; list it among the runs, choose another output, or give --overwrite")
+        if (
+            file.has_content
+            and not overwrite
+            and file.path.resolve() not in [Path(name).resolve() for name in files]
+        ):
+            raise InputError(
+                f"{output} exists; list it among the runs, choose another output, or give --overwrite"
+            )
         curves = merge(*files)
         file.write(curves)
     print_curves(curves, output_format)

@@ -52,7 +52,13 @@ axis_options = _together(
 )
 
 backend_options = _together(
-    click.option("--backend", type=click.Choice(["auto", "cpu", "cuda"], case_sensitive=False), default="auto", show_default=True, help="auto uses the GPUs that it finds."),
+    click.option(
+        "--backend",
+        type=click.Choice(["auto", "cpu", "cuda"], case_sensitive=False),
+        default="auto",
+        show_default=True,
+        help="auto uses the GPUs that it finds.",
+    ),
     click.option("--gpus", metavar="0,1,...", callback=_numbers, help="Which GPUs to use.  [default: all]"),
 )
 threads_option = click.option("--threads", type=int, help="CPU threads.  [default: all]")

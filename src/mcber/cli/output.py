@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from mcber.text import Row, format_table, printable, table_columns
+from mcber.text import Row, format_table, printable
 
 if TYPE_CHECKING:
     from mcber.sweep.curve import Curve
@@ -44,8 +44,10 @@ def print_rows(rows: Sequence[Row], output_format: str, in_table: Sequence[str] 
 
 
 def print_curves(curves: Sequence["Curve"], output_format: str) -> None:
-    rows = [row for curve in curves for row in curve.rows()]
-    print_rows(rows, output_format, table_columns(rows, [curve.axis for curve in curves]))
+    if output_format == "table":
+        click.echo("\n\n".join(map(str, curves)))
+    else:
+        print_rows([row for curve in curves for row in curve.rows()], output_format)
 
 
 def _finite_or_none(value: Any) -> Any:

@@ -9,15 +9,35 @@ from mcber.cli.output import say
 @click.command(short_help="Draw curves with their intervals and theory.")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option("-o", "--output", required=True, metavar="FIG.png", help="A PNG, SVG or PDF file.")
-@click.option("--rate", help="ber, ser, fer, detected_fer, undetected_fer or throughput.  [default: ber, or fer against crossover]")
-@click.option("--against", type=click.Choice(["ebn0", "esn0", "crossover", "retransmissions"]), help="The horizontal axis.  [default: what was swept]")
-@click.option("--theory/--no-theory", default=True, help="Draw the exact rate, or the ideal one where there is none.")
+@click.option(
+    "--rate",
+    help="ber, ser, fer, detected_fer, undetected_fer or throughput.  [default: ber, or fer against crossover]",
+)
+@click.option(
+    "--against",
+    type=click.Choice(["ebn0", "esn0", "crossover", "retransmissions"]),
+    help="The horizontal axis.  [default: what was swept]",
+)
+@click.option(
+    "--theory/--no-theory", default=True, help="Draw the exact rate, or the ideal one where there is none."
+)
 @click.option("--ideal", is_flag=True, help="Draw the ideal link's rate too.")
 @click.option("--bounds", is_flag=True, help="Draw the union bound and the nearest-neighbour approximation.")
-@click.option("--curve", "wanted", multiple=True, metavar="TEXT", help="Draw only curves whose name has this text.")
+@click.option("--floor", type=float, help="The lowest rate in view.  [default: below every point]")
+@click.option(
+    "--curve", "wanted", multiple=True, metavar="TEXT", help="Draw only curves whose name has this text."
+)
 @click.option("--title", help="Text above the figure.")
 @options.measured_axis_option
-def command(files: tuple[str, ...], output: str, against: str | None, wanted: tuple[str, ...], title: str | None, axis: Any, **style: Any) -> None:
+def command(
+    files: tuple[str, ...],
+    output: str,
+    against: str | None,
+    wanted: tuple[str, ...],
+    title: str | None,
+    axis: Any,
+    **style: Any,
+) -> None:
     """Draw result files, and CSVs of measured BER, in one figure."""
     from mcber.plot.files import plot_files
     from mcber.plot.style import check_figure_path, save_figure

@@ -7,20 +7,63 @@ from mcber.cli.audio import recording_options, wav_paths
 from mcber.cli.output import format_option, print_rows, say
 from mcber.errors import refusal
 
-_TABLE = "method order bits mse sqnr_db entropy step granular_mse overload_mse iterations prediction_mse file".split()
+_TABLE = ["method", "order", "bits", "mse", "sqnr_db", "entropy", "step", "granular_mse", "overload_mse", "iterations", "prediction_mse", "file"]
 
 
 @click.command(short_help="Quantize a recording, and report what is lost.")
 @click.argument("file")
-@click.option("--method", "methods", multiple=True, default=["lloyd-max"], show_default=True, help="uniform, lloyd-max, compander or dpcm.")
-@click.option("--bits", "sizes", multiple=True, default=["8"], show_default=True, metavar="N", help="Bits a sample, 1 to 16.")
-@click.option("--order", "orders", multiple=True, default=["10"], show_default=True, metavar="P", help="The order of DPCM's predictor.")
-@click.option("--range", "limits", metavar="LOW:HIGH", help="The range of uniform, or of DPCM's error.  [default: the best step]")
-@click.option("-o", "--output", metavar="OUT.wav", help="Write the reconstruction; several get their method in the name.")
+@click.option(
+    "--method",
+    "methods",
+    multiple=True,
+    default=["lloyd-max"],
+    show_default=True,
+    help="uniform, lloyd-max, compander or dpcm.",
+)
+@click.option(
+    "--bits",
+    "sizes",
+    multiple=True,
+    default=["8"],
+    show_default=True,
+    metavar="N",
+    help="Bits a sample, 1 to 16.",
+)
+@click.option(
+    "--order",
+    "orders",
+    multiple=True,
+    default=["10"],
+    show_default=True,
+    metavar="P",
+    help="The order of DPCM's predictor.",
+)
+@click.option(
+    "--range",
+    "limits",
+    metavar="LOW:HIGH",
+    help="The range of uniform, or of DPCM's error.  [default: the best step]",
+)
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT.wav",
+    help="Write the reconstruction; several get their method in the name.",
+)
 @click.option("--plot", "figure", metavar="FIG.png", help="Draw the figures, as PNG, SVG or PDF.")
 @recording_options
 @format_option
-def command(file: str, methods: tuple[str, ...], sizes: tuple[str, ...], orders: tuple[str, ...], limits: str | None, output: str | None, figure: str | None, output_format: str, **reading: Any) -> None:
+def command(
+    file: str,
+    methods: tuple[str, ...],
+    sizes: tuple[str, ...],
+    orders: tuple[str, ...],
+    limits: str | None,
+    output: str | None,
+    figure: str | None,
+    output_format: str,
+    **reading: Any,
+) -> None:
     """Quantize FILE: audio, .mat, .npy or CSV.
 
     --method, --bits and --order each take several values, with commas between or given again; numbers also
@@ -40,14 +83,26 @@ def command(file: str, methods: tuple[str, ...], sizes: tuple[str, ...], orders:
         for order in _whole_numbers("--order", orders, 256)[: None if method == "dpcm" else 1]
     ]
     recording = read_recording(file, **reading)
-    paths = wav_paths(output, file, [f"{method}{order if method == 'dpcm' else ''}-{bits}bit" for method, bits, order in choices])
+    paths = wav_paths(
+        output,
+        file,
+        [f"{method}{order if method == 'dpcm' else ''}-{bits}bit" for method, bits, order in choices],
+    )
     if figure is not None:
         from mcber.plot.style import check_figure_path, save_figure
 
         figure_path = check_figure_path(figure)
     quantizers, rows = [], []
     for (method, bits, order), path in zip(choices, paths, strict=True):
-        quantizers.append(design(recording.samples, method, bits, order=order, range=span if method in ("uniform", "dpcm") else None))
+        quantizers.append(
+            design(
+                recording.samples,
+                method,
+                bits,
+                order=order,
+                range=span if method in ("uniform", "dpcm") else None,
+            )
+        )
         rows.append(_row(quantizers[-1]) | {"file": path and str(path)})
         if path is not None:
             write_wav(path, quantizers[-1].quantize(recording.samples), recording.rate_hz)
@@ -64,7 +119,13 @@ def _whole_numbers(key: str, texts: tuple[str, ...], most: int) -> list[int]:
     from mcber.link.operating_point import listed_values
     from mcber.value import validated
 
-    return list(dict.fromkeys(validated(key, value, Annotated[int, Field(ge=1, le=most)]) for text in texts for value in listed_values(key, text)))
+    return list(
+        dict.fromkeys(
+            validated(key, value, Annotated[int, Field(ge=1, le=most)])
+            for text in texts
+            for value in listed_values(key, text)
+        )
+    )
 
 
 def _row(quantizer: Any) -> dict[str, Any]:

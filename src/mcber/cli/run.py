@@ -16,7 +16,9 @@ from mcber.cli.output import format_option, print_curves, say
 @click.option("--precision", type=float, help="End a point when its BER is known to this fraction.")
 @click.option("--max-symbols", type=float, help="The symbol budget of a point.")
 @click.option("--max-seconds", type=float, help="The time budget of a point.")
-@click.option("--skip-cleaner/--no-skip-cleaner", default=None, help="Skip the points after one without errors.")
+@click.option(
+    "--skip-cleaner/--no-skip-cleaner", default=None, help="Skip the points after one without errors."
+)
 @click.option("--seed", type=int, help="The seed of every random number.")
 @click.option("--method", help="direct or importance.")
 @options.set_option
@@ -26,7 +28,15 @@ from mcber.cli.output import format_option, print_curves, say
 @options.overwrite_option
 @format_option
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
-def command(study: str, output: str | None, settings: dict[str, Any], overwrite: bool, output_format: str, quiet: bool, **given: Any) -> None:
+def command(
+    study: str,
+    output: str | None,
+    settings: dict[str, Any],
+    overwrite: bool,
+    output_format: str,
+    quiet: bool,
+    **given: Any,
+) -> None:
     """Run STUDY: a TOML file, a shipped study's name, a modulation such as 16-qam, or bsc.
 
     Options replace what the study says. The same command again continues from the output file.

@@ -12,7 +12,9 @@ def command(name: str | None, output_format: str) -> None:
     """List the studies that run by name. With NAME, print that study's file, to copy and change."""
     texts = {study: path.read_text("utf-8") for study, path in shipped_studies().items()}
     if name is None:
-        rows = [{"study": study, "about": text.partition("\n")[0].lstrip("# ")} for study, text in texts.items()]
+        rows = [
+            {"study": study, "about": text.partition("\n")[0].lstrip("# ")} for study, text in texts.items()
+        ]
         print_rows(rows, output_format)
     elif name in texts:
         click.echo(texts[name], nl=False)

@@ -10,26 +10,47 @@ from mcber.errors import InputError
 @click.command(short_help="Print exact rates, or the Eb/N0 for a BER.")
 @click.argument("study", metavar="LINK")
 @options.axis_options
-@click.option("--ber", "--target-ber", "targets", type=float, multiple=True, help="Find the Eb/N0 at which this BER is reached.")
+@click.option(
+    "--ber",
+    "--target-ber",
+    "targets",
+    type=float,
+    multiple=True,
+    help="Find the Eb/N0 at which this BER is reached.",
+)
 @click.option("--ideal", is_flag=True, help="With --ber: for a Nyquist pulse and a perfect receiver.")
 @options.set_option
 @format_option
-def command(study: str, targets: tuple[float, ...], ideal: bool, settings: dict[str, Any], output_format: str, **axis: Any) -> None:
+def command(
+    study: str,
+    targets: tuple[float, ...],
+    ideal: bool,
+    settings: dict[str, Any],
+    output_format: str,
+    **axis: Any,
+) -> None:
     """Exact rates and bounds of LINK: a modulation such as 16-qam, or a study."""
     from mcber.sweep.study import read_study
     from mcber.theory import error_rates, required_ebn0_db
 
     if targets and any(axis.values()):
         raise InputError("give --ber or an axis, not both")
-    requests = read_study(study, {**settings, **axis, "method": "direct", "seed": 0}, default_ebn0_db=0 if targets else None)
+    requests = read_study(
+        study, {**settings, **axis, "method": "direct", "seed": 0}, default_ebn0_db=0 if targets else None
+    )
     rows: list[dict[str, Any]] = []
-    for name, link, along in [(request.name, request.link, request.axis) for request in requests if request.link]:
+    for name, link, along in [
+        (request.name, request.link, request.axis) for request in requests if request.link
+    ]:
         for target in targets:
             point = link.operating_point(ebn0_db=required_ebn0_db(link, target, ideal=ideal))
             rows.append({"curve": name, "ber": target, "ebn0_db": point.ebn0_db, "esn0_db": point.esn0_db})
         if not targets:
             columns = error_rates(link, **{along.name: along.values})
-            rows += [{"curve": name} | {key: float(values[index]) for key, values in columns.items()} for index in range(len(along.values))]
+            rows += [
+                {"curve": name} | {key: float(values[index]) for key, values in columns.items()}
+                for index in range(len(along.values))
+            ]
     print_rows(rows, output_format, _worth_a_glance(rows))
 
 

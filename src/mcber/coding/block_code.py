@@ -106,7 +106,9 @@ class BlockCode(Value):
 
     def __str__(self) -> str:
         family = type(self).__name__.replace("LinearCode", "code")
-        return f"({self.n},{self.k}) {family}" + (" detecting" if self.decoding != type(self).decoding else "")
+        return f"({self.n},{self.k}) {family}" + (
+            " detecting" if self.decoding != type(self).decoding else ""
+        )
 
 
 def check_size(n: int, k: int) -> None:

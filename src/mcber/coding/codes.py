@@ -70,7 +70,9 @@ def _matrix(key: str, given: Any) -> Bits | None:
         return None
     rule = "must be rows of equal length, each a string or a list of 0s and 1s"
     try:
-        rows = [[int(bit) for bit in re.sub(r"[\s,]", "", row)] if isinstance(row, str) else row for row in given]
+        rows = [
+            [int(bit) for bit in re.sub(r"[\s,]", "", row)] if isinstance(row, str) else row for row in given
+        ]
         matrix = as_bits(rows)
     except (TypeError, ValueError):
         raise refusal(key, given, rule) from None
@@ -91,7 +93,9 @@ class _PolynomialCode(BlockCode):
 
     @functools.cached_property
     def generator(self) -> Bits:
-        rows = polynomials.systematic_generator(self._polynomial, self.k + polynomials.degree(self._polynomial))
+        rows = polynomials.systematic_generator(
+            self._polynomial, self.k + polynomials.degree(self._polynomial)
+        )
         if rows.shape[1] < self.n:
             rows = np.column_stack([rows, np.bitwise_xor.reduce(rows, axis=1)])
         return read_only(rows)
@@ -208,7 +212,11 @@ class CRC(_PolynomialCode):
         check_bits = polynomials.degree(self._polynomial)
         if self.n is None and self.k is None:
             raise InputError("a CRC code needs its length n, or its message length k")
-        n = validated("k", self.k, _Length) + check_bits if self.n is None else validated("n", self.n, _Length)
+        n = (
+            validated("k", self.k, _Length) + check_bits
+            if self.n is None
+            else validated("n", self.n, _Length)
+        )
         self._set("n", n)
         self._settle_k(n - check_bits)
 

@@ -55,7 +55,9 @@ class Framing:
         self.message_bits = len(inner)
         self.generator = gf2.multiply(inner, code.generator)
         inner_reader = np.hstack([gf2.null_space(inner).T, gf2.right_inverse(inner)])
-        self.reader = np.hstack([code.parity_check.T, gf2.multiply(gf2.right_inverse(code.generator), inner_reader)])
+        self.reader = np.hstack(
+            [code.parity_check.T, gf2.multiply(gf2.right_inverse(code.generator), inner_reader)]
+        )
         if code.decoding == "detect":
             self.first_correcting_try = self.tries
         else:

@@ -54,7 +54,9 @@ def _product(left: int, right: int) -> int:
 
 def systematic_generator(polynomial: int, n: int) -> Bits:
     """The code whose words are a message followed by its remainder, highest power first."""
-    words = [1 << power | _remainder(1 << power, polynomial) for power in range(n - 1, degree(polynomial) - 1, -1)]
+    words = [
+        1 << power | _remainder(1 << power, polynomial) for power in range(n - 1, degree(polynomial) - 1, -1)
+    ]
     return np.array([[word >> power & 1 for power in range(n - 1, -1, -1)] for word in words], np.uint8)
 
 

@@ -33,14 +33,18 @@ _LOG_FLOOR = np.log(1e-145)
 def check_link(link: Link) -> None:
     """Refuse a link that this method cannot serve."""
     if link.modulation is None or link.code is not None or link.fading is not None:
-        reason = "has a code" if link.code else "has fading" if link.fading else "is a binary symmetric channel"
+        reason = (
+            "has a code" if link.code else "has fading" if link.fading else "is a binary symmetric channel"
+        )
     else:
         equivalents, choices = equivalents_of(link), sum(map(len, _alphabets(link.modulation)))
         lines = 2 * edges_of(link.modulation).first.size * len(equivalents)
         if lines * len(equivalents[0].others) * choices <= _MAX_TERMS:
             return
         reason = "has too many points for so long a pulse"
-    raise InputError(f"method = 'importance' cannot serve the link {str(link)!r}, which {reason}; use 'direct'")
+    raise InputError(
+        f"method = 'importance' cannot serve the link {str(link)!r}, which {reason}; use 'direct'"
+    )
 
 
 def is_in_range(link: Link, point: OperatingPoint) -> bool:
@@ -77,7 +81,10 @@ def _lines(modulation: Modulation) -> tuple[Floats, Floats]:
     owners, normals = np.r_[edges.first, edges.second], np.r_[edges.normal, -edges.normal]
     order = np.argsort(owners, kind="stable")
     places = np.arange(owners.size) - np.searchsorted(owners[order], owners[order])
-    table, reach = np.zeros((modulation.order, places.max() + 1), complex), np.full((modulation.order, places.max() + 1), np.inf)
+    table, reach = (
+        np.zeros((modulation.order, places.max() + 1), complex),
+        np.full((modulation.order, places.max() + 1), np.inf),
+    )
     table[owners[order], places] = normals[order]
     reach[owners[order], places] = (np.tile(edges.middle, 2) * normals.conj()).real[order]
     return as_vectors(table), reach
@@ -96,7 +103,9 @@ def _parts(count: int, others: Floats, alphabet: Floats) -> list[Integers]:
     return np.array_split(np.arange(count), 1 + count * len(others) * len(alphabet) // _TERMS_AT_ONCE)
 
 
-def _log_mgf(tilts: Floats, covariance: Floats, others: Floats, alphabets: list[Floats]) -> tuple[Floats, Floats]:
+def _log_mgf(
+    tilts: Floats, covariance: Floats, others: Floats, alphabets: list[Floats]
+) -> tuple[Floats, Floats]:
     """Of the disturbance; and the tilted mean of ``tilt @ disturbance``."""
     mean = ((tilts @ covariance) * tilts).sum(axis=1)
     log_mgf = mean / 2
@@ -108,7 +117,9 @@ def _log_mgf(tilts: Floats, covariance: Floats, others: Floats, alphabets: list[
     return log_mgf, mean
 
 
-def _solve(normals: Floats, gaps: Floats, covariance: Floats, others: Floats, alphabets: list[Floats]) -> Floats:
+def _solve(
+    normals: Floats, gaps: Floats, covariance: Floats, others: Floats, alphabets: list[Floats]
+) -> Floats:
     """The size of the tilt that moves the mean across each gap. Any size is valid, so roughly will do."""
     high = np.maximum(gaps, 1e-12) / ((normals @ covariance) * normals).sum(axis=1)
     if not len(others):
@@ -140,7 +151,9 @@ def _mixture(link: Link, point: OperatingPoint) -> _Mixture:
         sizes = _solve(distinct[:, :2], distinct[:, 2], *disturbance)
         tilts[phase, real] = (distinct[:, :2] * sizes[:, None])[alike]
         offsets[phase, real] = sizes[alike] * gaps
-        log_bounds[phase, real] = _log_mgf(distinct[:, :2] * sizes[:, None], *disturbance)[0][alike] - offsets[phase, real]
+        log_bounds[phase, real] = (
+            _log_mgf(distinct[:, :2] * sizes[:, None], *disturbance)[0][alike] - offsets[phase, real]
+        )
     log_total = logsumexp(log_bounds)
     cumulative = np.exp(log_bounds - log_total).cumsum()
     others = np.array([one.others for one in equivalents])
@@ -151,7 +164,9 @@ def _mixture(link: Link, point: OperatingPoint) -> _Mixture:
 def count_blocks(link: Link, point: OperatingPoint, seed: int, blocks: range) -> Counts:
     assert link.modulation is not None
     key = stream.derive_key(stream_key(link, seed, point), "importance")
-    tallies = [_weigh_block(link.modulation, _mixture(link, point), stream.Stream(key, block)) for block in blocks]
+    tallies = [
+        _weigh_block(link.modulation, _mixture(link, point), stream.Stream(key, block)) for block in blocks
+    ]
     return Layout(_BLOCK_SYMBOLS, _BLOCK_SYMBOLS * link.bits_per_symbol, 0, 1, 0).counts(np.array(tallies))
 
 
@@ -178,7 +193,9 @@ def _weigh_block(modulation: Modulation, mixture: _Mixture, source: stream.Strea
     decided = modulation.nearest(as_numbers(mixture.own[phases, sent] + disturbance))
     wrong_bits = np.bitwise_count(labels[sent] ^ labels[decided])
     hit = wrong_bits > 0
-    exponents = (mixture.tilts[phases, sent] * disturbance[:, None]).sum(axis=2) - mixture.offsets[phases, sent]
+    exponents = (mixture.tilts[phases, sent] * disturbance[:, None]).sum(axis=2) - mixture.offsets[
+        phases, sent
+    ]
     weights = np.exp(mixture.log_bound - np.logaddexp.reduce(exponents[hit], axis=1))
     tallies = np.zeros((len(Tally), 2))
     for tally, values in [(Tally.SYMBOL_ERRORS, weights), (Tally.BIT_ERRORS, weights * wrong_bits[hit])]:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-
 from typing import Any
 
 import numpy as np
@@ -46,7 +45,9 @@ class Layout:
 def layout_of(link: Link) -> Layout:
     step = link.pulse.samples_per_symbol if link.pulse else 1
     width, framing = link.bits_per_symbol, link.framing
-    unit_bits = math.lcm(width * (link.fading.coherence_symbols if link.fading else 1), framing.n if framing else 1)
+    unit_bits = math.lcm(
+        width * (link.fading.coherence_symbols if link.fading else 1), framing.n if framing else 1
+    )
     unit_symbols = unit_bits // width
     least = 32768 if step == 1 else 8192 if step <= 16 else 4096
     symbols = -(-least // unit_symbols) * unit_symbols

@@ -36,7 +36,9 @@ class Model:
 
 def model_of(function: ModelFunction, version: str | None) -> Model:
     """Known by ``version`` where one is given, and otherwise by its code and the values that it refers to."""
-    description = _describe(function, getattr(function, "__module__", None), set()) if version is None else version
+    description = (
+        _describe(function, getattr(function, "__module__", None), set()) if version is None else version
+    )
     return Model(function, hashlib.sha256(f"model {description}".encode()).hexdigest())
 
 
@@ -75,7 +77,11 @@ def _describe(thing: Any, home: str | None, seen: set[int]) -> str:
         cells = list(inspect.getclosurevars(thing).nonlocals.values())
         return each(thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells, used)
     if isinstance(thing, type) and _is_users(thing, home):
-        members = {name: item for name, item in vars(thing).items() if not name.startswith(("__", "_abc")) or name in ("__call__", "__init__")}
+        members = {
+            name: item
+            for name, item in vars(thing).items()
+            if not name.startswith(("__", "_abc")) or name in ("__call__", "__init__")
+        }
         return each(thing.__bases__, members)
     if hasattr(thing, "__wrapped__"):  # such as a function compiled by Numba
         return each(thing.__wrapped__)
@@ -94,11 +100,20 @@ def _is_users(thing: Any, home: str | None) -> bool:
         return thing.__module__ != "functools"
     file = getattr(inspect.getmodule(thing), "__file__", None)
     installed = ("site-packages", "dist-packages", functools.__file__.removesuffix("functools.py"))
-    return file is not None and not any(part in file for part in installed) and not thing.__module__.startswith("mcber.")
+    return (
+        file is not None
+        and not any(part in file for part in installed)
+        and not thing.__module__.startswith("mcber.")
+    )
 
 
 def _names(code: types.CodeType) -> list[str]:
-    inner = [name for constant in code.co_consts if isinstance(constant, types.CodeType) for name in _names(constant)]
+    inner = [
+        name
+        for constant in code.co_consts
+        if isinstance(constant, types.CodeType)
+        for name in _names(constant)
+    ]
     return [*code.co_names, *inner]
 
 

@@ -69,8 +69,12 @@ def transmit(
     point = link.operating_point(ebn0_db=ebn0_db, esn0_db=esn0_db, crossover=crossover)
     chain, bits, framing = _chain(link, point, seed, block), as_bits(bits).ravel(), link.framing
     if framing is None:
-        return Delivery(_carry(chain, bits, 0), np.ones(bits.size, np.int64), np.zeros(bits.size, bool), bits.size)
-    words = framing.encode(np.pad(bits, (0, -bits.size % framing.message_bits)).reshape(-1, framing.message_bits))
+        return Delivery(
+            _carry(chain, bits, 0), np.ones(bits.size, np.int64), np.zeros(bits.size, bool), bits.size
+        )
+    words = framing.encode(
+        np.pad(bits, (0, -bits.size % framing.message_bits)).reshape(-1, framing.message_bits)
+    )
 
     def send(pending: Integers, attempt: int) -> Bits:
         return _carry(chain, words[pending].ravel(), attempt).reshape(-1, framing.n)
@@ -85,7 +89,10 @@ def count_block(link: Link, point: OperatingPoint, seed: int, block: int) -> Int
     sent = _channel_bits(chain, 0, layout.symbols * link.bits_per_symbol)
     decided = _decide(chain, layout.symbols, 0)
     wrong_bits = sent != decided
-    events = {Tally.SYMBOL_ERRORS: wrong_bits.reshape(layout.symbols, -1).any(axis=1), Tally.BIT_ERRORS: wrong_bits}
+    events = {
+        Tally.SYMBOL_ERRORS: wrong_bits.reshape(layout.symbols, -1).any(axis=1),
+        Tally.BIT_ERRORS: wrong_bits,
+    }
     if framing is not None:
 
         def send(pending: Integers, attempt: int) -> Bits:

@@ -40,7 +40,11 @@ def derive_key(*identity: object) -> int:
 
 def round_keys(key: int) -> list[int]:
     """Philox's two key words for each round in turn."""
-    return [(half + index * step) & _LOW_HALF for index in range(_ROUNDS) for half, step in zip((key, key >> 32), _KEY_STEPS, strict=True)]
+    return [
+        (half + index * step) & _LOW_HALF
+        for index in range(_ROUNDS)
+        for half, step in zip((key, key >> 32), _KEY_STEPS, strict=True)
+    ]
 
 
 def philox(counters: NDArray[np.uint64], key: int) -> Words:

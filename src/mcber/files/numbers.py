@@ -36,7 +36,9 @@ def read_constellation(file: str | os.PathLike[str]) -> tuple[Complexes, list[fl
         if quadrature:
             points = table.reals(in_phase[0]) + 1j * table.reals(quadrature[0])
             if not table.header and len(points) > 2 and sorted(points.real) == list(range(len(points))):
-                raise InputError("the first column is ambiguous: labels or I? Add a header such as label, I, Q")
+                raise InputError(
+                    "the first column is ambiguous: labels or I? Add a header such as label, I, Q"
+                )
         else:
             points = table.numbers(in_phase[0])
         return points, _labels(table, labels[0]) if labels else None

@@ -14,7 +14,9 @@ from mcber.errors import InputError, within
 from mcber.files.text import read_text
 
 _UNSIGNED = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?"
-_NUMBER = re.compile(rf"\(?(?:[-+]?{_UNSIGNED}%?|(?:[-+]?{_UNSIGNED}(?=[-+]))?[-+]?{_UNSIGNED}\*?[ij])\)?", re.I)
+_NUMBER = re.compile(
+    rf"\(?(?:[-+]?{_UNSIGNED}%?|(?:[-+]?{_UNSIGNED}(?=[-+]))?[-+]?{_UNSIGNED}\*?[ij])\)?", re.I
+)
 _UNIT = re.compile(rf"[-+]?{_UNSIGNED}[-+][ij]|[-+]?[ij]", re.I)
 _STARTS_LIKE_A_NUMBER = re.compile(r"""["'(\[\s]*[-+]?[.,]?\d""")
 _PUNCTUATION = str.maketrans({"−": "-", "–": "-", "\u200b": None})
@@ -54,7 +56,9 @@ class Table:
                 raise InputError(
                     f"line {self.line_numbers[index]}, column {column + 1}: {cell!r} is not a finite number"
                 )
-        grouped = [index for index, cell in enumerate(cells) if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell)]
+        grouped = [
+            index for index, cell in enumerate(cells) if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell)
+        ]
         if grouped and sum("," in cell for cell in cells) == len(grouped) < len(cells):
             raise InputError(
                 f"line {self.line_numbers[grouped[0]]}: the comma in {cells[grouped[0]]!r} is ambiguous, as it "
@@ -83,7 +87,7 @@ def read_table(path: str | os.PathLike[str], width: Width) -> Table:
     """Skips titles, comments and empty rows. The header is the last line of text above the numbers."""
     text = unicodedata.normalize("NFKC", read_text(path, letters_matter=False)).translate(_PUNCTUATION)
     text = _SPACED_COMPLEX.sub(r"\1", text)
-    lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;|\"")}
+    lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')}
     with within(os.fspath(path)):
         try:
             return _table(lines, width)
@@ -92,7 +96,9 @@ def read_table(path: str | os.PathLike[str], width: Width) -> Table:
 
 
 def _table(lines: dict[int, str], width: Width) -> Table:
-    content = {number: line for number, line in lines.items() if not line.lstrip().startswith(("#", "%", "//"))}
+    content = {
+        number: line for number, line in lines.items() if not line.lstrip().startswith(("#", "%", "//"))
+    }
     numeric = [line for line in content.values() if _STARTS_LIKE_A_NUMBER.match(line)]
     separator = _separator((numeric or list(content.values()))[-200:])
     first = next((number for number, line in content.items() if _is_data(_split(line, separator))), None)
@@ -100,7 +106,9 @@ def _table(lines: dict[int, str], width: Width) -> Table:
         raise InputError("has no rows of numbers")
     data = {number: line for number, line in content.items() if number >= first}
     above = [line.lstrip("#%/ ") for number, line in lines.items() if number < first][-1:]
-    if separator == "," and all(re.fullmatch(r"\s*[-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*", row) for row in data.values()):
+    if separator == "," and all(
+        re.fullmatch(r"\s*[-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*", row) for row in data.values()
+    ):
         separator = _separator_of_plain_pairs(data, above, width)
     rows = [_split(line, separator) for line in data.values()]
     names = _header(above[0], separator, len(rows[0])) if above else []
@@ -119,7 +127,9 @@ def _table(lines: dict[int, str], width: Width) -> Table:
         names = []  # a title
     rows = [row + [""] * (count - len(row)) for row in rows]
     used = [column for column in range(count) if any(row[column] for row in rows)]
-    return Table([names[c] for c in used] if names else [], [[row[c] for c in used] for row in rows], list(data))
+    return Table(
+        [names[c] for c in used] if names else [], [[row[c] for c in used] for row in rows], list(data)
+    )
 
 
 def _separator(lines: list[str]) -> str:
@@ -128,7 +138,10 @@ def _separator(lines: list[str]) -> str:
         if sum(separator in line.strip("\t") for line in unquoted) > len(lines) / 2:
             return separator
     spaced = [line.split() for line in unquoted]
-    if sum(len(cells) > 1 and all(map(_is_number, cells)) and "," not in cells[0][-1] for cells in spaced) > len(lines) / 2:
+    if (
+        sum(len(cells) > 1 and all(map(_is_number, cells)) and "," not in cells[0][-1] for cells in spaced)
+        > len(lines) / 2
+    ):
         return " "
     return "," if any("," in line for line in unquoted) else " "
 
@@ -150,8 +163,10 @@ def _separator_of_plain_pairs(data: dict[int, str], above: list[str], width: Wid
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         line = line.strip().replace("\t", " ")
-    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else (
-        line.split(None if separator == " " else separator)
+    cells = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        if '"' in line
+        else (line.split(None if separator == " " else separator))
     )
     cells = [cell.strip().strip("'[]") for cell in cells]
     while cells and not cells[-1]:
@@ -166,7 +181,9 @@ def _is_data(cells: list[str]) -> bool:
         return True
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
     is_typo = all(_STARTS_LIKE_A_NUMBER.match(cell) or cell.lower() in _MISSING for cell in filled)
-    return numbers > 0 and (numbers > len(filled) / 2 or is_typo or (numbers > 1 and " " not in "".join(filled)))
+    return numbers > 0 and (
+        numbers > len(filled) / 2 or is_typo or (numbers > 1 and " " not in "".join(filled))
+    )
 
 
 def _header(line: str, separator: str, columns: int) -> list[str]:

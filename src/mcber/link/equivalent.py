@@ -55,11 +55,18 @@ def equivalents_of(link: Link) -> tuple[Equivalent, ...]:
     step = pulse.samples_per_symbol
     first, weights = pulse.matched_taps(link.receiver.timing_error)
     samples = first + np.arange(weights.size)
-    mixed = weights * np.exp(-4j * np.pi * carrier.cycles_per_symbol * samples / step) if carrier else 0j * weights
+    mixed = (
+        weights * np.exp(-4j * np.pi * carrier.cycles_per_symbol * samples / step)
+        if carrier
+        else 0j * weights
+    )
     reach = pulse.taps.size // step + 3
     margin = (reach + 3) * step
     padded = np.pad(pulse.taps, margin)
-    pulses = [padded[margin + first + lag * step :][: weights.size] for lag in sorted(range(-reach, reach + 1), key=abs)]
+    pulses = [
+        padded[margin + first + lag * step :][: weights.size]
+        for lag in sorted(range(-reach, reach + 1), key=abs)
+    ]
     direct = gain * np.array([taps @ weights for taps in pulses])
     image = gain * np.array([taps @ mixed for taps in pulses])
     kept = np.abs(direct) + np.abs(image) > _NEGLIGIBLE

@@ -50,7 +50,9 @@ def parse_axis(
     name, values = given[0]
     annotation = _Crossover if name == "crossover" else _Decibels
     # Twelve digits make 0.1 + 0.2 the same point as 0.3.
-    numbers = tuple(float(f"{validated(name, item, annotation):.12g}") + 0.0 for item in listed_values(name, values))
+    numbers = tuple(
+        float(f"{validated(name, item, annotation):.12g}") + 0.0 for item in listed_values(name, values)
+    )
     if not numbers:
         raise refusal(name, values, "has no points")
     return Axis(name, numbers)

@@ -51,7 +51,9 @@ def _candidate_pairs(modulation: Modulation) -> Integers:
     indices = np.arange(modulation.order)
     if isinstance(modulation, GridModulation):
         grid = indices.reshape(modulation.levels)
-        pairs = np.r_[np.c_[grid[:-1].ravel(), grid[1:].ravel()], np.c_[grid[:, :-1].ravel(), grid[:, 1:].ravel()]]
+        pairs = np.r_[
+            np.c_[grid[:-1].ravel(), grid[1:].ravel()], np.c_[grid[:, :-1].ravel(), grid[:, 1:].ravel()]
+        ]
     elif isinstance(modulation, PSK):
         pairs = np.c_[indices, np.roll(indices, -1)]
     elif modulation.order <= 64:
@@ -60,7 +62,9 @@ def _candidate_pairs(modulation: Modulation) -> Integers:
         from scipy.spatial import Delaunay
 
         # Joggled, because points on one line or circle have no unique triangulation.
-        triangles = Delaunay(np.c_[modulation.points.real, modulation.points.imag], qhull_options="QJ").simplices
+        triangles = Delaunay(
+            np.c_[modulation.points.real, modulation.points.imag], qhull_options="QJ"
+        ).simplices
         pairs = triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
     unique: Integers = np.unique(np.sort(pairs, axis=1), axis=0).astype(np.int64)
     return unique

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from pydantic import Field
 
 from mcber.arrays import Floats
 from mcber.errors import InputError, refusal, suggestion
@@ -26,7 +28,7 @@ RATE_TITLES = {
     "fer": "Frame error rate",
     "detected_fer": "Detected frame error rate",
     "undetected_fer": "Undetected frame error rate",
-    "throughput": "Throughput (information bits per channel bit)",
+    "throughput": "Throughput (bits per channel bit)",
 }
 AXIS_TITLES = {"ebn0_db": "$E_b/N_0$ (dB)", "esn0_db": "$E_s/N_0$ (dB)", "crossover": "Crossover probability"}
 _LINES = {
@@ -62,21 +64,27 @@ def plot_curves(
     theory: bool = True,
     ideal: bool = False,
     bounds: bool = False,
+    floor: float | None = None,
 ) -> Axes:
     """Draw curves, or those of a file, with their 95 % intervals. A point without errors is an upper limit.
 
     ``rate`` is the BER by default, or the FER of codes against crossover. ``against`` is the axis that was
     swept by default. ``theory`` draws the exact rate, or the ideal link's where there is none; ``ideal`` and
-    ``bounds`` add those lines.
+    ``bounds`` add those lines. ``floor`` is the lowest rate in view; by default every point is.
     """
     drawn = drawables_of(curves)
     if not drawn:
         raise InputError("there are no curves to draw")
     axis: AxisName = validated("against", against or drawn[0].axis, AxisName)
+    floor = validated("floor", floor, Annotated[float | None, Field(gt=0, lt=1)])
     has_frames = all(isinstance(curve, Curve) and "fer" in curve.columns for curve in drawn)
     shown = check_rate(rate or ("fer" if axis == "crossover" and has_frames else "ber"))
     places = [_places(curve, axis, drawn) for curve in drawn]
-    chosen = [(curve, x) for curve, x in zip(drawn, places, strict=True) if shown in getattr(curve, "columns", ["ber"])]
+    chosen = [
+        (curve, x)
+        for curve, x in zip(drawn, places, strict=True)
+        if shown in getattr(curve, "columns", ["ber"])
+    ]
     if not chosen:
         raise refusal("rate", shown, "none of the curves has it")
 
@@ -87,11 +95,16 @@ def plot_curves(
         if isinstance(curve, MeasuredCurve):
             lowest += draw_points(ax, x, curve.ber, curve.ber, curve.ber, look, filled=True)
             continue
-        lowest += draw_points(ax, x, *(getattr(curve, shown + end) for end in ("", "_low", "_high")), look=look, filled=False)
+        lowest += draw_points(
+            ax, x, *(getattr(curve, shown + end) for end in ("", "_low", "_high")), look=look, filled=False
+        )
         for kind in _kinds_of_line(curve, shown, theory, ideal, bounds):
             draw_line(ax, *_smooth(curve, axis, f"{shown}_{kind}"), kind, look)
     ax.set(xlabel=AXIS_TITLES[axis], xscale="log" if axis == "crossover" else "linear")
+    if axis != "crossover":
+        ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], nbins=12))
     finish(ax, shown, lowest, title)
+    ax.set_ylim(bottom=floor)
     return ax
 
 
@@ -100,7 +113,15 @@ def _places(curve: Drawable, axis: AxisName, beside: list[Drawable]) -> Floats:
     places = getattr(curve, axis, np.full(1, np.nan))
     if isinstance(curve, MeasuredCurve) and axis != "crossover":
         # Its link is not known, but the other curves may agree on how the two axes differ.
-        shifts = {0.0} if curve.axis == axis else {round(float(getattr(one, axis)[0] - getattr(one, curve.axis)[0]), 9) for one in beside if isinstance(one, Curve)}
+        shifts = (
+            {0.0}
+            if curve.axis == axis
+            else {
+                round(float(getattr(one, axis)[0] - getattr(one, curve.axis)[0]), 9)
+                for one in beside
+                if isinstance(one, Curve)
+            }
+        )
         places = curve.axis_db + (shifts.pop() if len(shifts) == 1 else np.nan)
     if np.isnan(places).all():
         raise InputError(f"{curve.name!r} was swept over {curve.axis}, and cannot be drawn against {axis}")
@@ -131,7 +152,9 @@ def _smooth(curve: Curve, axis: AxisName, column: str) -> tuple[Floats, Floats]:
     return unwarp(fine), np.exp(PchipInterpolator(warp(x[known]), np.log(y[known]))(fine))
 
 
-def draw_points(ax: Axes, x: Floats, y: Floats, low: Floats, high: Floats, look: Look, filled: bool) -> list[float]:
+def draw_points(
+    ax: Axes, x: Floats, y: Floats, low: Floats, high: Floats, look: Look, filled: bool
+) -> list[float]:
     """Returns the lowest values that should stay in view."""
     counted, clean = y > 0, (y == 0) & (high > 0)
     ax.errorbar(
@@ -141,13 +164,23 @@ def draw_points(ax: Axes, x: Floats, y: Floats, low: Floats, high: Floats, look:
     )  # fmt: skip
     if clean.any():
         ax.plot(x[clean], high[clean], linestyle="none", marker=11, markersize=7, color=look.color, zorder=3)
-        ax.plot([], [], linestyle="none", marker=11, markersize=7, color="0.3", label="no errors: upper limit")
+        ax.plot(
+            [], [], linestyle="none", marker=11, markersize=7, color="0.3", label="no errors: upper limit"
+        )
     return [*y[counted], *high[clean]]
 
 
 def draw_line(ax: Axes, x: Floats, y: Floats, kind: str, look: Look) -> None:
     label, style = _LINES[kind]
-    ax.plot(x, y, linestyle=style, linewidth=1.1, color=look.color, marker="_" if x.size == 1 else "", markersize=12)
+    ax.plot(
+        x,
+        y,
+        linestyle=style,
+        linewidth=1.1,
+        color=look.color,
+        marker="_" if x.size == 1 else "",
+        markersize=12,
+    )
     ax.plot([], [], linestyle=style, linewidth=1.1, color="0.3", label=label)
 
 

@@ -24,15 +24,25 @@ def looks_of(names: Sequence[str], already_drawn: int) -> tuple[str, list[Look]]
     Where names form a grid, their first difference picks the colour and the rest picks the marker.
     """
     parts = [name.split(", ") for name in names]
-    shared = [part for part in parts[0] if all(part in other for other in parts)] if len(names) > 3 else []
-    own = [[part for part in name if part not in shared] or name for name in parts]
+    shared = [part for part in parts[0] if all(part in other for other in parts)] if len(names) > 2 else []
+    own = [[part for part in name if part not in shared] or name[:1] for name in parts]
     heads, tails = [name[0] for name in own], [", ".join(name[1:]) for name in own]
     families, members = list(dict.fromkeys(heads)), list(dict.fromkeys(tails))
     is_grid = min(len(families), len(members)) > 1 and max(len(families), len(members)) < len(set(names))
     looks = []
     for index, name in enumerate(own):
-        color, marker = (families.index(heads[index]), members.index(tails[index])) if is_grid else (index, index + index // len(COLORS))
-        looks.append(Look(", ".join(name), COLORS[(already_drawn + color) % len(COLORS)], MARKERS[(already_drawn + marker) % len(MARKERS)]))
+        color, marker = (
+            (families.index(heads[index]), members.index(tails[index]))
+            if is_grid
+            else (index, index + index // len(COLORS))
+        )
+        looks.append(
+            Look(
+                ", ".join(name),
+                COLORS[(already_drawn + color) % len(COLORS)],
+                MARKERS[(already_drawn + marker) % len(MARKERS)],
+            )
+        )
     return ", ".join(shared), looks
 
 
@@ -40,11 +50,32 @@ def add_legend(ax: Axes, title: str) -> None:
     """Of everything on the axes that has a label, curves first and each label once."""
     handles, labels = ax.get_legend_handles_labels()
     entries: dict[str, Any] = {}
-    for handle, label in sorted(zip(handles, labels, strict=True), key=lambda pair: pair[0] not in ax.containers):
+    for handle, label in sorted(
+        zip(handles, labels, strict=True), key=lambda pair: pair[0] not in ax.containers
+    ):
         entries.setdefault(label, handle)
-    is_small = len(entries) <= _MOST_ENTRIES_INSIDE and max(map(len, entries), default=0) <= _LONGEST_LABEL_INSIDE
-    place: dict[str, Any] = {"loc": "best"} if is_small else {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False, "ncols": 1 + len(entries) // 25}
+    is_small = (
+        len(entries) <= _MOST_ENTRIES_INSIDE and max(map(len, entries), default=0) <= _LONGEST_LABEL_INSIDE
+    )
+    place: dict[str, Any] = (
+        {"loc": "best"}
+        if is_small
+        else {
+            "loc": "upper left",
+            "bbox_to_anchor": (1.01, 1),
+            "frameon": False,
+            "ncols": 1 + len(entries) // 25,
+        }
+    )
     wrapped = [textwrap.fill(label, 44, break_long_words=False) for label in entries]
-    legend = ax.legend(list(entries.values()), wrapped, title=literal(textwrap.fill(title, 40)) or None, fontsize="small", title_fontsize="small", alignment="left", **place)
+    legend = ax.legend(
+        list(entries.values()),
+        wrapped,
+        title=literal(textwrap.fill(title, 40)) or None,
+        fontsize="small",
+        title_fontsize="small",
+        alignment="left",
+        **place,
+    )
     for text in [*legend.get_texts(), legend.get_title()]:
         find_fonts(text)

@@ -19,11 +19,19 @@ _AXES = {"ebn0": "ebn0_db", "esn0": "esn0_db", "crossover": "crossover", None: N
 
 
 def plot_files(
-    files: Sequence[str], wanted: Sequence[str], against: str | None, csv_axis: AxisName | None, title: str | None, **style: Any
+    files: Sequence[str],
+    wanted: Sequence[str],
+    against: str | None,
+    csv_axis: AxisName | None,
+    title: str | None,
+    **style: Any,
 ) -> Figure:
     found = [(curve, Path(file).stem) for file in files for curve in drawables_of(file, csv_axis)]
     uses = Counter(curve.name for curve, _ in found)
-    curves: list[Any] = [replace(curve, name=f"{curve.name}, {stem}") if uses[curve.name] > 1 else curve for curve, stem in found]
+    curves: list[Any] = [
+        replace(curve, name=f"{curve.name}, {stem}") if uses[curve.name] > 1 else curve
+        for curve, stem in found
+    ]
     if wanted:
         curves = [curve for curve in curves if any(text.lower() in curve.name.lower() for text in wanted)]
         if not curves:
@@ -34,6 +42,7 @@ def plot_files(
         axes = figure.subplots(len(rates), sharex=True, squeeze=False, gridspec_kw={"hspace": 0.08})[:, 0]
         for ax, rate in zip(axes, rates, strict=True):
             plot_retransmissions(curves, ax, rate=rate, theory=style["theory"]).label_outer()
+            ax.set_ylim(bottom=None if rate == "throughput" else style["floor"])
         for ax in axes[1:]:
             ax.get_legend().remove()
     else:
@@ -45,4 +54,6 @@ def plot_files(
 
 
 def _sweeps_retransmissions(curves: Sequence[Drawable]) -> bool:
-    return len(curves) > 1 and all(isinstance(curve, Curve) and len(curve) == 1 and curve.link and curve.link.arq for curve in curves)
+    return len(curves) > 1 and all(
+        isinstance(curve, Curve) and len(curve) == 1 and curve.link and curve.link.arq for curve in curves
+    )

@@ -5,7 +5,13 @@ from typing import Any, Literal
 from matplotlib.figure import Figure
 
 from mcber.link.link import Link
-from mcber.plot.signal import modulation_to_draw, plot_constellation, plot_eye, plot_waveforms, waveform_titles
+from mcber.plot.signal import (
+    modulation_to_draw,
+    plot_constellation,
+    plot_eye,
+    plot_waveforms,
+    waveform_titles,
+)
 from mcber.plot.spectra import plot_pulse_spectrum, plot_spectra, spectrum_titles
 from mcber.plot.style import find_fonts, literal
 from mcber.value import validated
@@ -27,7 +33,11 @@ def plot_link(
     validated("view", view, View)
     modulation_to_draw(link)
     point = link.operating_point(ebn0_db=ebn0_db, esn0_db=esn0_db)
-    columns = [["constellation", "eye", "pulse"], ["waveforms"], ["spectra"]] if link.pulse else [["constellation"], ["waveforms"]]
+    columns = (
+        [["constellation", "eye", "pulse"], ["waveforms"], ["spectra"]]
+        if link.pulse
+        else [["constellation"], ["waveforms"]]
+    )
     columns = columns if view == "all" else [[view]]
     if figure is None:
         from matplotlib import pyplot
@@ -41,13 +51,21 @@ def plot_link(
         if views == ["waveforms"]:
             plot_waveforms(link, column.subplots(len(waveform_titles(link)), sharex=True), **at)
         elif views == ["spectra"]:
-            plot_spectra(link, column.subplots(len(spectrum_titles(link)), sharex=True), decibels=decibels, **at)
+            plot_spectra(
+                link, column.subplots(len(spectrum_titles(link)), sharex=True), decibels=decibels, **at
+            )
         else:
             heights = [1.7 if name == "constellation" else 1 for name in views]
-            for name, ax in zip(views, column.subplots(len(views), squeeze=False, height_ratios=heights)[:, 0], strict=True):
+            for name, ax in zip(
+                views, column.subplots(len(views), squeeze=False, height_ratios=heights)[:, 0], strict=True
+            ):
                 if name == "pulse":
                     plot_pulse_spectrum(link, ax, decibels=decibels)
                 else:
                     (plot_eye if name == "eye" else plot_constellation)(link, ax, **at)
-    find_fonts(figure.suptitle(f"{literal(str(link))}\nEb/N0 = {point.ebn0_db:.4g} dB, Es/N0 = {point.esn0_db:.4g} dB"))
+    find_fonts(
+        figure.suptitle(
+            f"{literal(str(link))}\nEb/N0 = {point.ebn0_db:.4g} dB, Es/N0 = {point.esn0_db:.4g} dB"
+        )
+    )
     return figure

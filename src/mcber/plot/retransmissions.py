@@ -18,7 +18,11 @@ from mcber.sweep.curve import Curve
 
 
 def plot_retransmissions(
-    curves: Iterable[Curve] | str | os.PathLike[str], ax: Axes | None = None, *, rate: Rate = "fer", theory: bool = True
+    curves: Iterable[Curve] | str | os.PathLike[str],
+    ax: Axes | None = None,
+    *,
+    rate: Rate = "fer",
+    theory: bool = True,
 ) -> Axes:
     """Join the curves of links that differ only in ``retransmissions``, with one line for each noise level."""
     shown, families, names = check_rate(rate), defaultdict(list), {}

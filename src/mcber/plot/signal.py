@@ -35,14 +35,24 @@ def stacked_axes(axes: Sequence[Axes] | None, count: int) -> Sequence[Axes]:
     if axes is None:
         from matplotlib import pyplot
 
-        return list(pyplot.figure(figsize=(7, 1.9 * count), layout="constrained").subplots(count, sharex=True, squeeze=False)[:, 0])
+        return list(
+            pyplot.figure(figsize=(7, 1.9 * count), layout="constrained").subplots(
+                count, sharex=True, squeeze=False
+            )[:, 0]
+        )
     if len(axes) != count:
         raise InputError(f"this link has {count} stages to draw, and there are {len(axes)} axes")
     return axes
 
 
 def plot_constellation(
-    link: Link, ax: Axes | None = None, *, ebn0_db: float | None = None, esn0_db: float | None = None, seed: int = 0, symbols: int = 4000
+    link: Link,
+    ax: Axes | None = None,
+    *,
+    ebn0_db: float | None = None,
+    esn0_db: float | None = None,
+    seed: int = 0,
+    symbols: int = 4000,
 ) -> Axes:
     """The points with their labels, over the samples that the decision sees. Wrong decisions stand out."""
     modulation = modulation_to_draw(link)
@@ -51,7 +61,16 @@ def plot_constellation(
     ax, points = axes_or_new(ax, (5.2, 5.2)), modulation.points
     for chosen, color, size, label in [(~wrong, COLORS[5], 3, "right"), (wrong, COLORS[1], 6, "wrong")]:
         samples = stages.samples[chosen]
-        ax.scatter(samples.real, samples.imag, size, color, alpha=0.6, linewidths=0, label=f"{chosen.sum()} {label}", rasterized=True)
+        ax.scatter(
+            samples.real,
+            samples.imag,
+            size,
+            color,
+            alpha=0.6,
+            linewidths=0,
+            label=f"{chosen.sum()} {label}",
+            rasterized=True,
+        )
     ax.plot(points.real, points.imag, "k+", markersize=6 if points.size <= _MOST_LABELS else 2)
     if points.size <= _MOST_LABELS:
         crowded = modulation.is_real and points.size > 8
@@ -61,8 +80,17 @@ def plot_constellation(
                 ha="center", rotation=90 * crowded, fontsize=9 if points.size <= 16 else 6, family="monospace",
                 path_effects=[patheffects.withStroke(linewidth=2, foreground="white")],
             )  # fmt: skip
-    reach = 1.25 * max(np.abs(points.view(float)).max(), min(np.quantile(np.abs(stages.samples.view(float)), 0.99), 4))
-    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="I", ylabel="Q", title="Constellation")
+    reach = 1.25 * max(
+        np.abs(points.view(float)).max(), min(np.quantile(np.abs(stages.samples.view(float)), 0.99), 4)
+    )
+    ax.set(
+        xlim=(-reach, reach),
+        ylim=(-reach, reach),
+        aspect="equal",
+        xlabel="I",
+        ylabel="Q",
+        title="Constellation",
+    )
     ax.legend(loc="lower center", ncols=2, fontsize="small", markerscale=2, frameon=False)
     add_grid(ax)
     return ax
@@ -79,18 +107,34 @@ def _filtered(link: Link, pulse: Pulse, stages: Signals) -> tuple[Floats, Sample
 
 def waveform_titles(link: Link) -> list[str]:
     shaped, passband = link.pulse is not None, link.carrier is not None
-    return ["Symbols", *["After pulse shaping"] * shaped, *["On the carrier"] * passband, "Received", *["After the matched filter, and its samples"] * shaped]
+    return [
+        "Symbols",
+        *["After pulse shaping"] * shaped,
+        *["On the carrier"] * passband,
+        "Received",
+        *["After the matched filter, and its samples"] * shaped,
+    ]
 
 
 def plot_waveforms(
-    link: Link, axes: Sequence[Axes] | None = None, *, ebn0_db: float | None = None, esn0_db: float | None = None, seed: int = 0, symbols: int = 16
+    link: Link,
+    axes: Sequence[Axes] | None = None,
+    *,
+    ebn0_db: float | None = None,
+    esn0_db: float | None = None,
+    seed: int = 0,
+    symbols: int = 16,
 ) -> Sequence[Axes]:
     """The signal at each stage, one above the other, with the filters' delays taken out."""
     has_q = not modulation_to_draw(link).is_real or link.fading is not None
     pulse, titles = link.pulse, waveform_titles(link)
     stages = signals(link, ebn0_db=ebn0_db, esn0_db=esn0_db, seed=seed, symbols=symbols + 2)
     axes, instants = stacked_axes(axes, len(titles)), np.arange(symbols + 2.0)
-    times = (np.arange(stages.baseband.size) - (pulse.taps.size - 1) / 2) / pulse.samples_per_symbol if pulse else instants
+    times = (
+        (np.arange(stages.baseband.size) - (pulse.taps.size - 1) / 2) / pulse.samples_per_symbol
+        if pulse
+        else instants
+    )
 
     def draw(ax: Axes, at: Floats, values: Samples, style: str) -> None:
         rails = [values.real, values.imag] if has_q and np.iscomplexobj(values) else [values.real]
@@ -100,7 +144,11 @@ def plot_waveforms(
 
     traces = [(instants, stages.symbols, "o"), *[(times, stages.baseband, "-")] * (pulse is not None)]
     traces += [(times, stages.transmitted, "-")] * (link.carrier is not None)
-    traces += [(times, stages.received, "-"), (*_filtered(link, pulse, stages), "-")] if pulse else [(times, stages.received, "o")]
+    traces += (
+        [(times, stages.received, "-"), (*_filtered(link, pulse, stages), "-")]
+        if pulse
+        else [(times, stages.received, "o")]
+    )
     for ax, title, trace in zip(axes, titles, traces, strict=True):
         draw(ax, *trace)
         ax.set_title(title, fontsize="medium")
@@ -115,19 +163,35 @@ def plot_waveforms(
 
 
 def plot_eye(
-    link: Link, ax: Axes | None = None, *, ebn0_db: float | None = None, esn0_db: float | None = None, seed: int = 0, symbols: int = 400
+    link: Link,
+    ax: Axes | None = None,
+    *,
+    ebn0_db: float | None = None,
+    esn0_db: float | None = None,
+    seed: int = 0,
+    symbols: int = 400,
 ) -> Axes:
     """The I rail after the matched filter, two symbols a trace. The decision is at time 0."""
     pulse = pulse_to_draw(link, "eye diagram")
-    times, output = _filtered(link, pulse, signals(link, ebn0_db=ebn0_db, esn0_db=esn0_db, seed=seed, symbols=symbols + 5))
+    times, output = _filtered(
+        link, pulse, signals(link, ebn0_db=ebn0_db, esn0_db=esn0_db, seed=seed, symbols=symbols + 5)
+    )
     step = pulse.samples_per_symbol
     offsets = np.arange(-step, step + 1)
     traces = output.real[np.abs(times - 2).argmin() + step * np.arange(symbols)[:, None] + offsets]
     ax = axes_or_new(ax)
     lines = np.stack(np.broadcast_arrays(offsets / step, traces), axis=-1)
-    ax.add_collection(LineCollection(list(lines), colors=COLORS[0], linewidths=0.6, alpha=0.25, rasterized=True))
+    ax.add_collection(
+        LineCollection(list(lines), colors=COLORS[0], linewidths=0.6, alpha=0.25, rasterized=True)
+    )
     ax.axvline(0, color="0.3", linestyle=":", linewidth=1)
     reach = 1.15 * np.quantile(np.abs(traces), 0.995)
-    ax.set(xlim=(-1, 1), ylim=(-reach, reach), xlabel="Time from the decision (symbols)", ylabel="I", title="Eye diagram")
+    ax.set(
+        xlim=(-1, 1),
+        ylim=(-reach, reach),
+        xlabel="Time from the decision (symbols)",
+        ylabel="I",
+        title="Eye diagram",
+    )
     add_grid(ax)
     return ax

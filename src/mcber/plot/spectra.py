@@ -31,16 +31,29 @@ def _scaled(power: Floats, decibels: bool) -> Floats:
 
 def _set_range(ax: Axes, power: Floats, decibels: bool) -> None:
     top = _scaled(power, decibels).max()
-    ax.set_ylim((max(top - _RANGE_DB, _scaled(power, True).min() - 6), top + 6) if decibels else (0, 1.3 * top))
+    ax.set_ylim(
+        (max(top - _RANGE_DB, _scaled(power, True).min() - 6), top + 6) if decibels else (0, 1.3 * top)
+    )
     add_grid(ax)
 
 
 def spectrum_titles(link: Link) -> list[str]:
-    return ["After pulse shaping", *["On the carrier"] * (link.carrier is not None), "Received", "After the matched filter"]
+    return [
+        "After pulse shaping",
+        *["On the carrier"] * (link.carrier is not None),
+        "Received",
+        "After the matched filter",
+    ]
 
 
 def plot_spectra(
-    link: Link, axes: Sequence[Axes] | None = None, *, ebn0_db: float | None = None, esn0_db: float | None = None, seed: int = 0, decibels: bool = True
+    link: Link,
+    axes: Sequence[Axes] | None = None,
+    *,
+    ebn0_db: float | None = None,
+    esn0_db: float | None = None,
+    seed: int = 0,
+    decibels: bool = True,
 ) -> Sequence[Axes]:
     """The two-sided power spectral density at each stage, estimated by Welch's method, in units of Es.
 
@@ -61,15 +74,29 @@ def plot_spectra(
 
     demodulated = (2 if carrier else 1) * (sent(cycles + shift) + noise)
     power_gain = link.channel.gain**2
-    pairs = [(stages.baseband, _gain(pulse.taps, cycles) / step), *[(stages.transmitted, sent(cycles))] * (carrier is not None)]
+    pairs = [
+        (stages.baseband, _gain(pulse.taps, cycles) / step),
+        *[(stages.transmitted, sent(cycles))] * (carrier is not None),
+    ]
     pairs.append((stages.received, power_gain * (sent(cycles) + noise)))
     filtered = fftconvolve(stages.demodulated, weights[::-1], "valid") / np.sqrt(step)
     pairs.append((filtered, power_gain * demodulated * _gain(weights, cycles) / step))
 
-    axes, frequencies = stacked_axes(axes, len(titles)), cycles * step * (carrier.symbol_rate_hz if carrier else 1)
+    axes, frequencies = (
+        stacked_axes(axes, len(titles)),
+        cycles * step * (carrier.symbol_rate_hz if carrier else 1),
+    )
     for ax, title, (signal, theory) in zip(axes, titles, pairs, strict=True):
-        estimate = welch(signal, window="blackmanharris", nperseg=cycles.size, detrend=False, return_onesided=False)[1]
-        ax.plot(frequencies, _scaled(np.fft.fftshift(estimate), decibels), color=COLORS[5], linewidth=1.6, label="simulated")
+        estimate = welch(
+            signal, window="blackmanharris", nperseg=cycles.size, detrend=False, return_onesided=False
+        )[1]
+        ax.plot(
+            frequencies,
+            _scaled(np.fft.fftshift(estimate), decibels),
+            color=COLORS[5],
+            linewidth=1.6,
+            label="simulated",
+        )
         ax.plot(frequencies, _scaled(theory, decibels), color="k", linewidth=0.7, label="theory")
         ax.set_title(title, fontsize="medium")
         ax.set(xlim=frequencies[[0, -1]], ylabel="PSD (dB)" if decibels else "PSD")
@@ -95,10 +122,21 @@ def plot_pulse_spectrum(link: Link, ax: Axes | None = None, *, decibels: bool = 
     step, ax = pulse.samples_per_symbol, axes_or_new(ax)
     frequencies = np.linspace(0, min(step / 2, 4 * pulse.half_bandwidth), 2000)
     power = _gain(pulse.taps, frequencies / step) / step
-    ax.plot(frequencies, _scaled(power, decibels), color=COLORS[0], linewidth=1.2, label=f"as simulated, {pulse.taps.size} taps")
+    ax.plot(
+        frequencies,
+        _scaled(power, decibels),
+        color=COLORS[0],
+        linewidth=1.2,
+        label=f"as simulated, {pulse.taps.size} taps",
+    )
     if (ideal := _ideal_gain(pulse, frequencies)) is not None:
         ax.plot(frequencies, _scaled(ideal, decibels), "--", color=COLORS[1], linewidth=1.2, label="ideal")
-    ax.set(xlim=frequencies[[0, -1]], xlabel="Frequency (symbol rates)", ylabel="|H|² (dB)" if decibels else "|H|²", title="Pulse spectrum")
+    ax.set(
+        xlim=frequencies[[0, -1]],
+        xlabel="Frequency (symbol rates)",
+        ylabel="|H|² (dB)" if decibels else "|H|²",
+        title="Pulse spectrum",
+    )
     _set_range(ax, power, decibels)
     ax.legend(loc="upper right", fontsize="small")
     return ax

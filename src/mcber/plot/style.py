@@ -18,7 +18,18 @@ from mcber.files.output import check_writable, write_atomically
 from mcber.text import printable
 
 # Told apart with any common form of colour blindness.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#882255", "#999933", "#777777")
+COLORS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#882255",
+    "#999933",
+    "#777777",
+)
 MARKERS = "osD^PX*ph<"
 _FORMATS = ("png", "svg", "pdf")
 
@@ -69,7 +80,10 @@ def check_figure_path(path: str | os.PathLike[str]) -> Path:
 def save_figure(figure: Figure, path: Path, say: Callable[[str], None]) -> None:
     """Text stays text in SVG and PDF."""
     content = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}), warnings.catch_warnings(record=True) as caught:
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}),
+        warnings.catch_warnings(record=True) as caught,
+    ):
         warnings.simplefilter("always")
         figure.savefig(content, format=path.suffix.lower()[1:], dpi=150, bbox_inches="tight")
     write_atomically(path, content.getvalue())

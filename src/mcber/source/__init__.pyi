@@ -1,13 +1,14 @@
-from .methods import design as design
-from .prediction import DPCM as DPCM
-from .prediction import dpcm as dpcm
+from .distribution import Density as Density
 from .lossless import FixedLength as FixedLength
 from .lossless import Huffman as Huffman
+from .methods import design as design
 from .plots import plot_density as plot_density
 from .plots import plot_iterations as plot_iterations
 from .plots import plot_prediction_error as plot_prediction_error
 from .plots import plot_reconstruction as plot_reconstruction
 from .plots import plot_sqnr as plot_sqnr
+from .prediction import DPCM as DPCM
+from .prediction import dpcm as dpcm
 from .quantizers import Quantizer as Quantizer
 from .quantizers import compander as compander
 from .quantizers import lloyd_max as lloyd_max
@@ -17,4 +18,3 @@ from .recording import read_recording as read_recording
 from .recording import write_wav as write_wav
 from .sending import Reception as Reception
 from .sending import send as send
-from .distribution import Density as Density

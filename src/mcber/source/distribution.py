@@ -38,7 +38,9 @@ def checked_samples(samples: ArrayLike) -> Floats:
         raise InputError("the signal is empty")
     flat = array.astype(float, copy=False).ravel("F")
     if not (sound := np.abs(flat) <= _LARGEST_SAMPLE).all():
-        raise InputError(f"sample {sound.argmin() + 1} of the signal is {flat[sound.argmin()]}; all must be finite, none NaN, and below 1e100")
+        raise InputError(
+            f"sample {sound.argmin() + 1} of the signal is {flat[sound.argmin()]}; all must be finite, none NaN, and below 1e100"
+        )
     return flat
 
 
@@ -79,7 +81,9 @@ class Samples(Distribution):
         self.low, self.high = float(self._values[0]), float(self._values[-1])
         self.mean = float(np.clip(samples.mean(), self.low, self.high))
         centred = self._values - self.mean
-        self._cumulative = _cumulative(np.array([counts, counts * centred, counts * centred**2])) / samples.size
+        self._cumulative = (
+            _cumulative(np.array([counts, counts * centred, counts * centred**2])) / samples.size
+        )
 
     def below(self, values: Floats) -> Floats:
         return self._cumulative[:, np.searchsorted(self._values, values)]
@@ -94,7 +98,11 @@ class Histogram(Distribution):
     def __init__(self, edges: Floats, masses: Floats) -> None:
         masses = masses / masses.sum()
         self._edges, self._heights = edges, masses / np.diff(edges)
-        self.low, self.high, self.mean = float(edges[0]), float(edges[-1]), float(masses @ (edges[:-1] + edges[1:]) / 2)
+        self.low, self.high, self.mean = (
+            float(edges[0]),
+            float(edges[-1]),
+            float(masses @ (edges[:-1] + edges[1:]) / 2),
+        )
         self._cumulative = _cumulative(self._within(np.arange(masses.size), edges[1:]))
 
     def _within(self, cells: Any, ends: Floats) -> Floats:
@@ -128,9 +136,13 @@ def distribution_of(source: Source) -> Distribution:
             raise InputError("the distribution needs a finite variance")
         # Cells are narrowest about the median, so that long tails cost no detail there.
         middle, width = frozen.ppf(0.5), frozen.ppf(0.75) - frozen.ppf(0.25)
-        ends = np.arcsinh((np.array([frozen.ppf(_NEGLECTED_TAIL), frozen.isf(_NEGLECTED_TAIL)]) - middle) / width)
+        ends = np.arcsinh(
+            (np.array([frozen.ppf(_NEGLECTED_TAIL), frozen.isf(_NEGLECTED_TAIL)]) - middle) / width
+        )
         edges = middle + width * np.sinh(np.linspace(ends[0], ends[1], _CELLS + 1))
-        return Histogram(edges, np.where(edges[1:] < middle, np.diff(frozen.cdf(edges)), -np.diff(frozen.sf(edges))))
+        return Histogram(
+            edges, np.where(edges[1:] < middle, np.diff(frozen.cdf(edges)), -np.diff(frozen.sf(edges)))
+        )
     if callable(source):
         raise InputError("a density function needs its limits: give Density(function, low, high)")
     return Samples(checked_samples(source))

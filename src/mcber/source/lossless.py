@@ -50,12 +50,19 @@ class Huffman:
 
     def __init__(self, probabilities: ArrayLike, block_length: int = 1) -> None:
         """For independent symbols. One of probability 0 gets no codeword."""
-        shares, length = np.asarray(probabilities, float), validated("block_length", block_length, BlockLength)
+        shares, length = (
+            np.asarray(probabilities, float),
+            validated("block_length", block_length, BlockLength),
+        )
         if shares.ndim != 1 or not np.isfinite(shares).all() or (shares < 0).any() or not shares.any():
-            raise refusal("probabilities", probabilities, "must be a list of numbers, none negative and not all 0")
+            raise refusal(
+                "probabilities", probabilities, "must be a list of numbers, none negative and not all 0"
+            )
         used = np.flatnonzero(shares)
         if used.size**length > _MAX_PRODUCT_BLOCKS:
-            raise refusal("block_length", length, f"makes more than the limit of {_MAX_PRODUCT_BLOCKS} blocks")
+            raise refusal(
+                "block_length", length, f"makes more than the limit of {_MAX_PRODUCT_BLOCKS} blocks"
+            )
         blocks = used[np.indices([used.size] * length).reshape(length, -1).T]
         self._build(blocks, shares[blocks].prod(axis=1))
 
@@ -108,7 +115,9 @@ class Huffman:
 
     def decode(self, bits: ArrayLike, count: int) -> Integers:
         """Exactly ``count`` symbols, whatever the bits: where they run out, the commonest block fills in."""
-        places = np.full(-(-validated("count", count, _Count) // self.block_length), self._commonest, np.int64)
+        places = np.full(
+            -(-validated("count", count, _Count) // self.block_length), self._commonest, np.int64
+        )
         _walk(as_bits(bits).flatten(), self._children, len(self._blocks), places)
         return self._blocks[places].ravel()[:count]
 

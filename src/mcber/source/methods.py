@@ -17,7 +17,9 @@ def method_named(name: str) -> str:
     raise refusal("method", name, suggestion(str(name), METHODS))
 
 
-def design(source: Source, method: str, bits: int, *, order: int = 10, range: tuple[float, float] | None = None) -> Quantizer | DPCM:
+def design(
+    source: Source, method: str, bits: int, *, order: int = 10, range: tuple[float, float] | None = None
+) -> Quantizer | DPCM:
     """``order`` is for "dpcm". ``range`` is for "uniform", and for the prediction error of "dpcm"."""
     method = method_named(method)
     if method == "dpcm":

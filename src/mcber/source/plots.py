@@ -36,7 +36,13 @@ def plot_sqnr(quantizers: Sequence[Quantizer | DPCM], ax: Axes | None = None) ->
     for quantizer in quantizers:
         families[_family(quantizer)].append((quantizer.bits, quantizer.sqnr_db))
     for index, (name, points) in enumerate(families.items()):
-        ax.plot(*zip(*sorted(points), strict=True), marker=MARKERS[index % len(MARKERS)], color=COLORS[index % len(COLORS)], markerfacecolor="none", label=name)
+        ax.plot(
+            *zip(*sorted(points), strict=True),
+            marker=MARKERS[index % len(MARKERS)],
+            color=COLORS[index % len(COLORS)],
+            markerfacecolor="none",
+            label=name,
+        )
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return _finish(ax, xlabel="Bits a sample", ylabel="SQNR (dB)", title="SQNR against bits")
 
@@ -48,7 +54,14 @@ def plot_iterations(quantizers: Sequence[Quantizer], ax: Axes | None = None) -> 
         raise InputError("only Lloyd-Max quantizers have iterations to draw")
     ax = axes_or_new(ax)
     for index, quantizer in enumerate(iterated):
-        ax.plot(quantizer.sqnr_db_history, color=COLORS[index % len(COLORS)], marker="o", markersize=3, markevery=[0, -1], label=f"{quantizer.bits} bits")
+        ax.plot(
+            quantizer.sqnr_db_history,
+            color=COLORS[index % len(COLORS)],
+            marker="o",
+            markersize=3,
+            markevery=[0, -1],
+            label=f"{quantizer.bits} bits",
+        )
     ax.set_xscale("symlog", linthresh=1, linscale=0.4)
     ax.set_xlim(left=-0.1)
     return _finish(ax, xlabel="Iteration", ylabel="SQNR (dB)", title="Lloyd-Max iterations")
@@ -60,10 +73,36 @@ def plot_density(source: Source, quantizer: Quantizer, ax: Axes | None = None) -
     marks = np.r_[distribution.quantiles(np.array([1e-3, 1 - 1e-3])), quantizer.levels]
     margin = 0.1 * np.ptp(marks) or 1.0
     edges = np.linspace(marks.min() - margin, marks.max() + margin, 161)
-    ax.stairs(distribution.cells(edges)[0, 1:-1] / np.diff(edges), edges, fill=True, color=COLORS[5], alpha=0.7, label="density")
-    ax.vlines(quantizer.thresholds, 0, 1, transform=ax.get_xaxis_transform(), colors="0.35", linewidths=0.5, linestyles=":", label="thresholds")
-    ax.plot(quantizer.levels, 0 * quantizer.levels, "^", color=COLORS[1], markersize=5, clip_on=False, label="levels")
-    _finish(ax, xlabel="Sample value", ylabel="Density", title=f"{quantizer.method}, {quantizer.bits} bits").grid(False)
+    ax.stairs(
+        distribution.cells(edges)[0, 1:-1] / np.diff(edges),
+        edges,
+        fill=True,
+        color=COLORS[5],
+        alpha=0.7,
+        label="density",
+    )
+    ax.vlines(
+        quantizer.thresholds,
+        0,
+        1,
+        transform=ax.get_xaxis_transform(),
+        colors="0.35",
+        linewidths=0.5,
+        linestyles=":",
+        label="thresholds",
+    )
+    ax.plot(
+        quantizer.levels,
+        0 * quantizer.levels,
+        "^",
+        color=COLORS[1],
+        markersize=5,
+        clip_on=False,
+        label="levels",
+    )
+    _finish(
+        ax, xlabel="Sample value", ylabel="Density", title=f"{quantizer.method}, {quantizer.bits} bits"
+    ).grid(False)
     return ax
 
 
@@ -73,13 +112,27 @@ def _loudest(samples: Floats) -> slice:
     return slice(start, start + _EXCERPT_SAMPLES)
 
 
-def _excerpt(ax: Axes | None, samples: ArrayLike, other: ArrayLike, label: str, quantizer: Quantizer | DPCM) -> Axes:
+def _excerpt(
+    ax: Axes | None, samples: ArrayLike, other: ArrayLike, label: str, quantizer: Quantizer | DPCM
+) -> Axes:
     ax, flat = axes_or_new(ax), checked_samples(samples)
     shown = _loudest(flat)
     instants = np.arange(flat.size)[shown]
-    ax.plot(instants, checked_samples(other)[shown], color=COLORS[1], linewidth=1, drawstyle="steps-mid", label=label)
+    ax.plot(
+        instants,
+        checked_samples(other)[shown],
+        color=COLORS[1],
+        linewidth=1,
+        drawstyle="steps-mid",
+        label=label,
+    )
     ax.plot(instants, flat[shown], color=COLORS[0], linewidth=1, label="original")
-    return _finish(ax, xlabel="Sample", ylabel="Value", title=f"{_family(quantizer)}, {quantizer.bits} bits: the loudest stretch")
+    return _finish(
+        ax,
+        xlabel="Sample",
+        ylabel="Value",
+        title=f"{_family(quantizer)}, {quantizer.bits} bits: the loudest stretch",
+    )
 
 
 def plot_reconstruction(samples: ArrayLike, quantizer: Quantizer | DPCM, ax: Axes | None = None) -> Axes:

@@ -66,7 +66,9 @@ class DPCM:
 
 
 @compiled
-def _loop(samples: Floats, indices: Integers, coefficients: Floats, levels: Floats, low: float, high: float) -> tuple[Floats, Floats]:
+def _loop(
+    samples: Floats, indices: Integers, coefficients: Floats, levels: Floats, low: float, high: float
+) -> tuple[Floats, Floats]:
     """With samples it writes the indices; without, it reads them. One loop, so that both ends round alike."""
     order, step = coefficients.size, levels[1] - levels[0]
     predictions, past = np.empty(indices.size), np.zeros(order + indices.size)
@@ -85,7 +87,9 @@ def _loop(samples: Floats, indices: Integers, coefficients: Floats, levels: Floa
 def _yule_walker(samples: Floats, order: int, low: float, high: float) -> Floats:
     from scipy.linalg import toeplitz
 
-    correlation = np.array([samples[lag:] @ samples[: max(samples.size - lag, 0)] for lag in range(order + 1)])
+    correlation = np.array(
+        [samples[lag:] @ samples[: max(samples.size - lag, 0)] for lag in range(order + 1)]
+    )
     coefficients = np.zeros(order)
     # Clipping a coefficient would ruin the predictor. Until all fit, solve as if there were some white noise.
     for noise in [0, *np.geomspace(1e-10, 1, 41)] if correlation[0] else []:
@@ -112,7 +116,9 @@ def dpcm(
     flat, order = checked_samples(samples), validated("order", order, Annotated[int, Field(ge=1, le=256)])
     limits = checked_range("coefficient_range", coefficient_range)
     exact = _yule_walker(flat, order, *limits)
-    coefficients = uniform(exact, validated("coefficient_bits", coefficient_bits, BitCount), range=limits).quantize(exact)
+    coefficients = uniform(
+        exact, validated("coefficient_bits", coefficient_bits, BitCount), range=limits
+    ).quantize(exact)
     low, high = float(flat.min()), float(flat.max())
     open_loop = flat - np.clip(np.convolve(flat, np.r_[0, coefficients])[: flat.size], low, high)
     first = uniform(open_loop, bits, range=range)

@@ -10,7 +10,14 @@ from pydantic import Field
 
 from mcber.arrays import Floats, Integers
 from mcber.errors import InputError, refusal
-from mcber.source.distribution import Distribution, Source, checked_samples, distribution_of, entropy_bits, ratio_db
+from mcber.source.distribution import (
+    Distribution,
+    Source,
+    checked_samples,
+    distribution_of,
+    entropy_bits,
+    ratio_db,
+)
 from mcber.value import validated
 
 BitCount = Annotated[int, Field(ge=1, le=16)]
@@ -70,7 +77,15 @@ def _measured(method: str, source: Distribution, thresholds: Floats, levels: Flo
     cells = source.cells(thresholds)
     mse = float(source.squared_errors(cells, levels).sum())
     mse = 0.0 if mse < 1e-15 * cells[2].sum() else mse  # all that is left is the sums' rounding
-    return Quantizer(method, levels.size.bit_length() - 1, thresholds, levels, mse, ratio_db(source.power, mse), entropy_bits(cells[0]))
+    return Quantizer(
+        method,
+        levels.size.bit_length() - 1,
+        thresholds,
+        levels,
+        mse,
+        ratio_db(source.power, mse),
+        entropy_bits(cells[0]),
+    )
 
 
 def _midpoints(levels: Floats) -> Floats:
@@ -81,8 +96,12 @@ def _even(source: Distribution, centre: float, step: float, count: int) -> Quant
     levels = centre + step * (np.arange(count) - (count - 1) / 2)
     quantizer = _measured("uniform", source, _midpoints(levels), levels)
     ends = np.array([levels[0] - step / 2, np.nextafter(levels[-1] + step / 2, np.inf)])
-    overload = min(float(source.squared_errors(source.cells(ends)[:, ::2], levels[[0, -1]]).sum()), quantizer.mse)
-    return dataclasses.replace(quantizer, step=step, granular_mse=quantizer.mse - overload, overload_mse=overload)
+    overload = min(
+        float(source.squared_errors(source.cells(ends)[:, ::2], levels[[0, -1]]).sum()), quantizer.mse
+    )
+    return dataclasses.replace(
+        quantizer, step=step, granular_mse=quantizer.mse - overload, overload_mse=overload
+    )
 
 
 def uniform(source: Source, bits: int, *, range: tuple[float, float] | None = None) -> Quantizer:
@@ -110,7 +129,9 @@ def _best_step(source: Distribution, count: int) -> float:
     best, reach = widest / 100, 100.0
     for points in (65, 17, 17, 17, 17, 17):
         steps = best * np.geomspace(1 / reach, reach, points)
-        best = min(steps, key=lambda step: source.squared_errors(cells_at(step), source.mean + step * places).sum())
+        best = min(
+            steps, key=lambda step: source.squared_errors(cells_at(step), source.mean + step * places).sum()
+        )
         reach **= 2 / (points - 1)
     for _ in range(8):  # the exact best step for the cells that this one gives
         cells = cells_at(best)
@@ -129,7 +150,9 @@ def lloyd_max(source: Source, bits: int, *, tolerance: float = 1e-9, max_iterati
     history = [(current.mse, current.sqnr_db, current.entropy)]
     for _ in range(validated("max_iterations", max_iterations, Annotated[int, Field(ge=0)])):
         mass, moment, _square = distribution.cells(current.thresholds)
-        centroids = np.where(mass > 0, distribution.mean + moment / np.where(mass > 0, mass, 1), current.levels)
+        centroids = np.where(
+            mass > 0, distribution.mean + moment / np.where(mass > 0, mass, 1), current.levels
+        )
         # Rounding in a nearly empty cell must not throw its level out of order.
         levels = np.clip(centroids, np.r_[-np.inf, current.thresholds], np.r_[current.thresholds, np.inf])
         moved = _measured("lloyd-max", distribution, _midpoints(levels), levels)

@@ -32,7 +32,9 @@ class Recording:
     rate_hz: int
 
 
-def read_recording(path: str | os.PathLike[str], *, variable: str | None = None, rate_hz: int | None = None) -> Recording:
+def read_recording(
+    path: str | os.PathLike[str], *, variable: str | None = None, rate_hz: int | None = None
+) -> Recording:
     """``variable`` picks one of a .mat file's arrays or of a CSV's columns.
 
     ``rate_hz`` replaces the file's own rate; where there is neither, it is 8000.
@@ -45,13 +47,18 @@ def read_recording(path: str | os.PathLike[str], *, variable: str | None = None,
         samples, own_rate = _read_text(path, variable)
     else:
         with within(str(path)):
-            samples, own_rate = {".mat": _read_mat, ".npy": _read_npy}.get(suffix, _read_audio)(path, variable)
+            samples, own_rate = {".mat": _read_mat, ".npy": _read_npy}.get(suffix, _read_audio)(
+                path, variable
+            )
     with within(str(path)):
         samples = np.atleast_1d(np.squeeze(samples))
         if samples.ndim > 2:
             raise InputError(f"the array has shape {samples.shape}; a signal has one column a channel")
         samples = checked_samples(samples).reshape(samples.shape, order="F")
-        return Recording(samples, validated("rate_hz", (own_rate or _DEFAULT_RATE_HZ) if rate_hz is None else rate_hz, _Rate))
+        return Recording(
+            samples,
+            validated("rate_hz", (own_rate or _DEFAULT_RATE_HZ) if rate_hz is None else rate_hz, _Rate),
+        )
 
 
 def _read_audio(path: Path, variable: str | None) -> tuple[Any, int | None]:
@@ -85,29 +92,53 @@ def _read_mat(path: Path, variable: str | None) -> tuple[Any, int | None]:
     try:
         if h5py.is_hdf5(path):  # version 7.3
             with h5py.File(path, "r") as file:
-                found = {name: item[()] for name, item in file.items() if isinstance(item, h5py.Dataset) and item.attrs.get("MATLAB_class") != b"char"}
+                found = {
+                    name: item[()]
+                    for name, item in file.items()
+                    if isinstance(item, h5py.Dataset) and item.attrs.get("MATLAB_class") != b"char"
+                }
         else:
             found = loadmat(path)
     except Exception as error:  # SciPy's parser raises whatever the damage leads it to
         raise InputError(f"is not a MATLAB file that can be read: {error}") from None
-    arrays = {name: value for name, value in found.items() if isinstance(value, np.ndarray) and value.dtype.kind in "biufc"}
-    rates = [value.item() for name, value in arrays.items() if name.lower() in _RATE_NAMES and value.size == 1]
+    arrays = {
+        name: value
+        for name, value in found.items()
+        if isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
+    }
+    rates = [
+        value.item() for name, value in arrays.items() if name.lower() in _RATE_NAMES and value.size == 1
+    ]
     signals = [name for name, value in arrays.items() if value.size != 1]
     if variable is None and len(signals) != 1:
-        raise InputError(f"holds the arrays {', '.join(signals)}; name one as the variable" if signals else "holds no array of numbers")
+        raise InputError(
+            f"holds the arrays {', '.join(signals)}; name one as the variable"
+            if signals
+            else "holds no array of numbers"
+        )
     if variable is not None and variable not in arrays:
         raise refusal("variable", variable, suggestion(variable, arrays))
-    return _longest_first(arrays[variable or signals[0]]), next((round(rate.real) for rate in rates if 1 <= rate.real < 1e9), None)
+    return _longest_first(arrays[variable or signals[0]]), next(
+        (round(rate.real) for rate in rates if 1 <= rate.real < 1e9), None
+    )
 
 
 def _read_text(path: Path, variable: str | None) -> tuple[Any, int | None]:
     table = read_table(path, "any")
     with within(str(path)):
-        columns = [column for column in range(table.width) if table.width == 1 or column not in table.find(COUNTER_NAMES)]
+        columns = [
+            column
+            for column in range(table.width)
+            if table.width == 1 or column not in table.find(COUNTER_NAMES)
+        ]
         if variable is not None:
             columns = [column for column, name in enumerate(table.header) if name.lower() == variable.lower()]
             if not columns:
-                raise refusal("variable", variable, suggestion(variable, table.header) if table.header else "the file has no header")
+                raise refusal(
+                    "variable",
+                    variable,
+                    suggestion(variable, table.header) if table.header else "the file has no header",
+                )
         return np.array([table.reals(column) for column in columns]).T, None
 
 
@@ -120,5 +151,7 @@ def check_wav_path(path: str | os.PathLike[str]) -> Path:
 def write_wav(path: str | os.PathLike[str], samples: ArrayLike, rate_hz: int) -> None:
     """As 32-bit floats, so that nothing is clipped or quantized again."""
     content = io.BytesIO()
-    soundfile.write(content, np.asarray(samples, np.float32), validated("rate_hz", rate_hz, _Rate), "FLOAT", format="WAV")
+    soundfile.write(
+        content, np.asarray(samples, np.float32), validated("rate_hz", rate_hz, _Rate), "FLOAT", format="WAV"
+    )
     write_atomically(check_wav_path(path), content.getvalue())

@@ -65,16 +65,25 @@ def send(
 
     def send_piece(first: int) -> tuple[int, int, int]:
         """Replaces the piece's indices by those that arrive. Returns source bits, channel bits and errors."""
-        packets = [indices[start : start + packet] for start in range(first, min(first + piece, indices.size), packet)]
+        packets = [
+            indices[start : start + packet]
+            for start in range(first, min(first + piece, indices.size), packet)
+        ]
         encoded = [coder.encode(symbols) for symbols in packets]
         bits = np.concatenate(encoded)
-        delivery = transmit(link, bits, ebn0_db=ebn0_db, esn0_db=esn0_db, crossover=crossover, seed=seed, block=first // piece)
-        for symbols, arrived in zip(packets, np.split(delivery.bits, np.cumsum(list(map(len, encoded)))[:-1]), strict=True):
+        delivery = transmit(
+            link, bits, ebn0_db=ebn0_db, esn0_db=esn0_db, crossover=crossover, seed=seed, block=first // piece
+        )
+        for symbols, arrived in zip(
+            packets, np.split(delivery.bits, np.cumsum(list(map(len, encoded)))[:-1]), strict=True
+        ):
             symbols[:] = coder.decode(arrived, symbols.size)
         return bits.size, delivery.channel_bits, np.count_nonzero(bits != delivery.bits)
 
     with ThreadPoolExecutor(min(available_threads(), _MAX_THREADS)) as pool:
-        source_bits, channel_bits, errors = map(sum, zip(*pool.map(send_piece, range(0, indices.size, piece)), strict=True))
+        source_bits, channel_bits, errors = map(
+            sum, zip(*pool.map(send_piece, range(0, indices.size, piece)), strict=True)
+        )
     received = quantizer.decode(indices)
     mse = float(np.mean((received - flat) ** 2))
     return Reception(

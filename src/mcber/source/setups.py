@@ -31,7 +31,9 @@ class SourceSettings(Value):
         check_source_code(self.code, self.block_length)
 
 
-def read_setups(study: str | os.PathLike[str] | None, overrides: Mapping[str, Any]) -> list[tuple[Request, SourceSettings]]:
+def read_setups(
+    study: str | os.PathLike[str] | None, overrides: Mapping[str, Any]
+) -> list[tuple[Request, SourceSettings]]:
     """Without a study, the first set-up of the shipped one."""
     table, folder = load_study(shipped_studies()["recording"] if study is None else study)
     if study is None:
@@ -42,7 +44,9 @@ def read_setups(study: str | os.PathLike[str] | None, overrides: Mapping[str, An
     for request in requests:
         with within(request.name):
             if len(request.axis.values) != 1:
-                raise InputError(f"{request.axis.name} has {len(request.axis.values)} values; a recording is sent at one")
+                raise InputError(
+                    f"{request.axis.name} has {len(request.axis.values)} values; a recording is sent at one"
+                )
             with within("source"):
                 setups.append((request, SourceSettings.from_dict(request.source)))
     return setups

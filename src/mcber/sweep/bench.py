@@ -52,7 +52,16 @@ def calls_per_second(function: Callable[[], object], seconds: float) -> float:
 
 def run_for(workload: Workload, seconds: float, seed: int = 0, **where: Any) -> Curve:
     """Through the same runner as any sweep."""
-    return simulate(workload.link, ebn0_db=workload.ebn0_db, errors=10**18, max_symbols=10**18, max_seconds=seconds, seed=seed, progress=False, **where)
+    return simulate(
+        workload.link,
+        ebn0_db=workload.ebn0_db,
+        errors=10**18,
+        max_symbols=10**18,
+        max_seconds=seconds,
+        seed=seed,
+        progress=False,
+        **where,
+    )
 
 
 def bench(
@@ -70,7 +79,10 @@ def bench(
     seconds = validated("seconds", seconds, Annotated[float, Field(gt=0, le=3600)]) / _ROUNDS
     places: list[dict[str, Any]] = []
     if backend != "cuda":
-        places += [{"backend": "cpu", "threads": count} for count in ([threads] if threads is not None else sorted({1, available_threads()}))]
+        places += [
+            {"backend": "cpu", "threads": count}
+            for count in ([threads] if threads is not None else sorted({1, available_threads()}))
+        ]
     if backend != "cpu":
         places.append({"backend": "cuda" if backend == "auto" else backend, "gpus": gpus})
     rows = []

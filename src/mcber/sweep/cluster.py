@@ -34,7 +34,11 @@ class DaskBackend:
             raise InputError("a cluster needs Dask Distributed: pip install 'mcber[dask]'") from None
         self._owns_client, self._on_workers = isinstance(client, str), on_workers
         try:
-            self._client = distributed.Client(client, timeout=_CONNECT_SECONDS, set_as_default=False) if self._owns_client else client
+            self._client = (
+                distributed.Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
+                if self._owns_client
+                else client
+            )
         except (OSError, ValueError) as error:
             raise InputError(f"scheduler = {client!r}: cannot connect: {error}") from None
         if not isinstance(self._client, distributed.Client):
@@ -53,7 +57,15 @@ class DaskBackend:
         while not (workers := self._client.nthreads()):
             time.sleep(0.2)
         calls = [
-            self._client.submit(_prepare, self._on_workers, STREAM_VERSION, subject, workers=[worker], allow_other_workers=True, pure=False)
+            self._client.submit(
+                _prepare,
+                self._on_workers,
+                STREAM_VERSION,
+                subject,
+                workers=[worker],
+                allow_other_workers=True,
+                pure=False,
+            )
             for worker in workers
         ]
         for remark in dict.fromkeys(remark for remarks in self._client.gather(calls) for remark in remarks):
@@ -61,7 +73,17 @@ class DaskBackend:
 
     def submit(self, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Future[Counts]:
         # Earlier blocks first, since they are read first.
-        task = self._client.submit(_count, self._on_workers, STREAM_VERSION, subject, point, seed, blocks, pure=False, priority=-blocks.start)
+        task = self._client.submit(
+            _count,
+            self._on_workers,
+            STREAM_VERSION,
+            subject,
+            point,
+            seed,
+            blocks,
+            pure=False,
+            priority=-blocks.start,
+        )
         result: Future[Counts] = Future()
 
         def deliver(_: Any) -> None:
@@ -102,7 +124,9 @@ def _prepared(name: BackendName, link: Link) -> tuple[Backend, list[str]]:
 
 def _ready(name: BackendName, stream_version: int, link: Link) -> tuple[Backend, list[str]]:
     if stream_version != STREAM_VERSION:
-        raise InputError(f"a worker has random stream version {STREAM_VERSION}, not {stream_version}; install the same mcber on all")
+        raise InputError(
+            f"a worker has random stream version {STREAM_VERSION}, not {stream_version}; install the same mcber on all"
+        )
     with _opening:
         return _prepared(name, link)
 
@@ -111,7 +135,9 @@ def _prepare(name: BackendName, stream_version: int, subject: Any) -> list[str]:
     return _ready(name, stream_version, subject)[1] if isinstance(subject, Link) else []
 
 
-def _count(name: BackendName, stream_version: int, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Counts:
+def _count(
+    name: BackendName, stream_version: int, subject: Any, point: OperatingPoint, seed: int, blocks: range
+) -> Counts:
     if not isinstance(subject, Link):
         return model.count_blocks(subject, point, seed, blocks)
     return _ready(name, stream_version, subject)[0].submit(subject, point, seed, blocks).result()

@@ -56,10 +56,16 @@ def compare(
     validated("against", against, Literal["theory", "ideal"])
     significance = validated("significance", significance, Annotated[float, Field(gt=0, lt=1)])
     curves, remarks = curves_of(results), list[str]()
-    pairs = _with_theory(curves, against, remarks) if other is None else _with_run(curves, curves_of(other), remarks)
+    pairs = (
+        _with_theory(curves, against, remarks)
+        if other is None
+        else _with_run(curves, curves_of(other), remarks)
+    )
     tests = sum(len(pair.ours) for pair in pairs)
     if other is not None and not tests:
-        raise InputError("the two runs have no curve and point in common; curves pair by link, or else by name")
+        raise InputError(
+            "the two runs have no curve and point in common; curves pair by link, or else by name"
+        )
     rows = [row for pair in pairs for row in _test(pair, significance / max(tests, 1))]
     failures = sum(not row["agrees"] for row in rows)
     if rows:
@@ -74,7 +80,9 @@ def _with_theory(curves: list[Curve], suffix: str, remarks: list[str]) -> list[_
     pairs = []
     for curve in curves:
         for rate in rates_of(curve):
-            known = np.flatnonzero(np.isfinite(getattr(curve, rate) + getattr(curve, f"{rate}_{suffix}"))).tolist()
+            known = np.flatnonzero(
+                np.isfinite(getattr(curve, rate) + getattr(curve, f"{rate}_{suffix}"))
+            ).tolist()
             pairs.append(_Pair(curve, rate, known, suffix, known))
         if lacking := int((np.isfinite(curve.ber) & np.isnan(getattr(curve, f"ber_{suffix}"))).sum()):
             hint = "; it can be compared against its ideal link" * bool(np.isfinite(curve.ber_ideal).any())
@@ -85,7 +93,9 @@ def _with_theory(curves: list[Curve], suffix: str, remarks: list[str]) -> list[_
 def _with_run(curves: list[Curve], others: list[Curve], remarks: list[str]) -> list[_Pair]:
     pairs = []
     for curve in curves:
-        partners = [one for one in others if one.fingerprint == curve.fingerprint] or [one for one in others if one.name == curve.name]
+        partners = [one for one in others if one.fingerprint == curve.fingerprint] or [
+            one for one in others if one.name == curve.name
+        ]
         partners = partners or (others if len(curves) == len(others) == 1 else [])
         if not partners:
             remarks.append(f"{curve.name}: the other run has no such curve.")
@@ -93,9 +103,13 @@ def _with_run(curves: list[Curve], others: list[Curve], remarks: list[str]) -> l
             if partner.fingerprint != curve.fingerprint:
                 remarks.append(f"{curve.name} is held against {partner.name}, which is another link.")
             axis = curve.axis if np.isfinite(getattr(partner, curve.axis)).any() else partner.axis
-            same = np.abs(getattr(curve, axis)[:, None] - getattr(partner, axis)) <= (0 if axis == "crossover" else 1e-6)
+            same = np.abs(getattr(curve, axis)[:, None] - getattr(partner, axis)) <= (
+                0 if axis == "crossover" else 1e-6
+            )
             for rate in rates_of(curve):
-                ours, theirs = np.nonzero(same & np.isfinite(getattr(curve, rate)[:, None] + getattr(partner, rate)))
+                ours, theirs = np.nonzero(
+                    same & np.isfinite(getattr(curve, rate)[:, None] + getattr(partner, rate))
+                )
                 pairs.append(_Pair(curve, rate, ours.tolist(), partner, theirs.tolist()))
     return pairs
 

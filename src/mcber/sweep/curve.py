@@ -17,7 +17,7 @@ from mcber.link.link import Link
 from mcber.link.operating_point import AXIS_NAMES, Axis, AxisName
 from mcber.sweep.intervals import Estimate
 from mcber.sweep.stop import Method, Stop, StopReason
-from mcber.text import cell_text, format_table, table_columns
+from mcber.text import cell_text, format_table, printable
 
 if TYPE_CHECKING:
     import pandas
@@ -41,7 +41,9 @@ _COUNTS = {
     "retransmissions": Tally.RETRANSMISSIONS,
 }
 _ESTIMATED = (*RATES, "mean_transmissions", "throughput")
-BOUNDS = tuple(f"{rate}_{kind}" for rate in ("ser", "ber") for kind in ("union_bound", "nearest_neighbor_approximation"))
+BOUNDS = tuple(
+    f"{rate}_{kind}" for rate in ("ser", "ber") for kind in ("union_bound", "nearest_neighbor_approximation")
+)
 COLUMNS = (
     *AXIS_NAMES,
     *_COUNTS,
@@ -153,7 +155,9 @@ class Curve:
             for name, values in lists.items():
                 value = values[index]
                 never_counted = name in _COUNTS and not any(run.blocks for run in point.runs.values())
-                row[name] = None if never_counted or (isinstance(value, float) and math.isnan(value)) else value
+                row[name] = (
+                    None if never_counted or (isinstance(value, float) and math.isnan(value)) else value
+                )
             rows.append(row)
         return rows
 
@@ -166,16 +170,39 @@ class Curve:
         frame = pandas.DataFrame(self.rows(), columns=["curve", *self.columns, "method"])
         return frame.astype({name: float for name, values in self.columns.items() if values.dtype == float})
 
-    def __repr__(self) -> str:
+    def _table(self) -> tuple[str, list[dict[str, Any]], list[str]]:
+        """The title, the rows, and the few columns that a reader wants at a glance."""
         rows = self.rows()
-        return f"Curve {self.name!r}\n" + format_table(rows, table_columns(rows, [self.axis])[1:])
+
+        def with_theory(rate: str) -> list[str]:
+            lacking = any(row[f"{rate}_theory"] is None for row in rows)
+            return [rate, f"{rate}_low", f"{rate}_high", f"{rate}_theory", *[f"{rate}_ideal"] * lacking]
+
+        if self.link is None:
+            columns = ["frames", "frame_errors", "fer", "bit_errors", *with_theory("ber")]
+        elif self.link.code:
+            columns = ["frames", "frame_errors", *with_theory("fer"), "ber", "ber_theory", "throughput"]
+        else:
+            columns = ["symbols", "bit_errors", *with_theory("ber"), "ser", "ser_theory"]
+        columns = [
+            name
+            for name in [self.axis, *columns, "stopped_by", "seconds"]
+            if any(row[name] is not None for row in rows)
+        ]
+        is_unnamed = self.method == "importance" and "importance" not in self.name
+        return printable(self.name) + " (importance sampling)" * is_unnamed, rows, columns
+
+    def __repr__(self) -> str:
+        title, rows, names = self._table()
+        return f"{title}\n{format_table(rows, names)}"
 
     def _repr_html_(self) -> str:
-        rows = self.rows()
-        names = table_columns(rows, [self.axis])[1:]
+        title, rows, names = self._table()
         lines = ["".join(f"<th>{name}</th>" for name in names)]
-        lines += ["".join(f"<td>{html.escape(cell_text(name, row[name]))}</td>" for name in names) for row in rows]
-        caption = f'<caption class="tex2jax_ignore mathjax_ignore">{html.escape(self.name)}</caption>'
+        lines += [
+            "".join(f"<td>{html.escape(cell_text(name, row[name]))}</td>" for name in names) for row in rows
+        ]
+        caption = f'<caption class="tex2jax_ignore mathjax_ignore">{html.escape(title)}</caption>'
         return f"<table>{caption}{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
 
 

@@ -40,13 +40,23 @@ def compare_measured(
         raise InputError("a measured curve needs a link with a modulation to be compared with")
     rows, remarks, agrees = [], [], True
     for curve in [measured] if isinstance(measured, MeasuredCurve) else measured:
-        candidates = [(one, *_gaps(curve, one)) for one in [one for one in links if str(one) == curve.name] or links]
+        candidates = [
+            (one, *_gaps(curve, one)) for one in [one for one in links if str(one) == curve.name] or links
+        ]
         candidates = [candidate for candidate in candidates if np.isfinite(candidate[2]).any()]
         if not candidates:
-            raise InputError(f"{curve.name}: no point has a BER above 0 that the link's theory takes anywhere")
-        nearest, kind, gaps, expected = min(candidates, key=lambda candidate: np.nanmedian(np.abs(candidate[2])))
-        for at, ber, theory, gap in zip(curve.axis_db.tolist(), curve.ber.tolist(), expected.tolist(), gaps.tolist(), strict=True):
-            rows.append({"curve": curve.name, curve.axis: at, "ber": ber, f"ber_{kind}": theory, "gap_db": gap})
+            raise InputError(
+                f"{curve.name}: no point has a BER above 0 that the link's theory takes anywhere"
+            )
+        nearest, kind, gaps, expected = min(
+            candidates, key=lambda candidate: np.nanmedian(np.abs(candidate[2]))
+        )
+        for at, ber, theory, gap in zip(
+            curve.axis_db.tolist(), curve.ber.tolist(), expected.tolist(), gaps.tolist(), strict=True
+        ):
+            rows.append(
+                {"curve": curve.name, curve.axis: at, "ber": ber, f"ber_{kind}": theory, "gap_db": gap}
+            )
         gap, is_close = float(np.nanmedian(gaps)), bool(np.nanmedian(np.abs(gaps)) <= tolerance_db)
         agrees &= is_close
         remarks.append(
@@ -75,11 +85,25 @@ def _gaps(curve: MeasuredCurve, link: Link) -> tuple[str, Floats, Floats]:
 
 
 def _hints(gap_db: float, link: Link) -> list[str]:
-    bits, rate, step = link.bits_per_symbol, link.code_rate, link.pulse.samples_per_symbol if link.pulse else 1
+    bits, rate, step = (
+        link.bits_per_symbol,
+        link.code_rate,
+        link.pulse.samples_per_symbol if link.pulse else 1,
+    )
     slips = [
-        (2, f"3 dB: the noise variance may be {'N0' if gap_db > 0 else 'N0/4'} per real dimension, where it should be N0/2"),
+        (
+            2,
+            f"3 dB: the noise variance may be {'N0' if gap_db > 0 else 'N0/4'} per real dimension, where it should be N0/2",
+        ),
         (bits, f"10 log10 of the {bits} bits a symbol: Eb/N0 and Es/N0 may be mixed up"),
-        (1 / rate, f"10 log10 of the code rate {rate:.3g}: Eb may be counted per channel bit, not per information bit"),
+        (
+            1 / rate,
+            f"10 log10 of the code rate {rate:.3g}: Eb may be counted per channel bit, not per information bit",
+        ),
         (step, f"10 log10 of the {step} samples a symbol: the SNR may be per sample"),
     ]
-    return [f"Hint: that is {text}." for factor, text in slips if factor > 1.1 and abs(abs(gap_db) - 10 * math.log10(factor)) < _SLIP_TOLERANCE_DB]
+    return [
+        f"Hint: that is {text}."
+        for factor, text in slips
+        if factor > 1.1 and abs(abs(gap_db) - 10 * math.log10(factor)) < _SLIP_TOLERANCE_DB
+    ]

@@ -31,7 +31,10 @@ class Interrupts:
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
-                if signal.getsignal(number) in (signal.default_int_handler, signal.SIG_DFL):  # not the caller's own
+                if signal.getsignal(number) in (
+                    signal.default_int_handler,
+                    signal.SIG_DFL,
+                ):  # not the caller's own
                     self._previous[number] = signal.signal(number, self._on_signal)
         return self
 

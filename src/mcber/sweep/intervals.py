@@ -48,7 +48,9 @@ class Estimate:
         total, rest, unit_size = self.total, self.trials - self.total, self.trials / self.units
         few_units = (stdtrit(self.units - 1, miss / 2) / ndtri(miss / 2)) ** 2 * self.units / (self.units - 1)
         cluster = self.variance * few_units / (total * rest / self.trials)
-        cluster = np.where(np.isfinite(cluster) & (unit_size > 1), np.clip(cluster, self.units**-0.5, unit_size), unit_size)
+        cluster = np.where(
+            np.isfinite(cluster) & (unit_size > 1), np.clip(cluster, self.units**-0.5, unit_size), unit_size
+        )
         # Clopper-Pearson's upper limit allows for one more error than was seen. Here that is one more cluster,
         # and the fewer were seen, the nearer to a whole unit it may be.
         seen = np.where(total > 0, total**2 / self.squares, 0)

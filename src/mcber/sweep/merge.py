@@ -17,7 +17,9 @@ Results = Curve | Iterable[Curve] | str | os.PathLike[str]
 def curves_of(results: Results) -> list[Curve]:
     if isinstance(results, str | os.PathLike):
         return load(results)
-    return [results] if isinstance(results, Curve) else [curve for item in results for curve in curves_of(item)]
+    return (
+        [results] if isinstance(results, Curve) else [curve for item in results for curve in curves_of(item)]
+    )
 
 
 def merge(*results: Results) -> list[Curve]:
@@ -47,6 +49,9 @@ def _merged(curves: list[Curve]) -> Curve:
         name=first.name.removesuffix(", seed " + "+".join(map(str, first.seeds))),
         seeds=tuple(sorted({seed for curve in curves for seed in curve.seeds})),
         backend=joined_backends(curve.backend for curve in curves),
-        _points=tuple(replace(point, stopped_by=limit_met(point, first.stop) or reasons[point.value]) for point in points),
+        _points=tuple(
+            replace(point, stopped_by=limit_met(point, first.stop) or reasons[point.value])
+            for point in points
+        ),
     )
     return merged if len(runs) == len(first) else with_theory(merged)

@@ -8,13 +8,17 @@ from mcber.link.link import Link
 from mcber.link.parts import PART_NAMES
 
 
-def distinct_names(names: Sequence[str], links: Sequence[Link | None], extras: Sequence[Mapping[str, Any]]) -> list[str]:
+def distinct_names(
+    names: Sequence[str], links: Sequence[Link | None], extras: Sequence[Mapping[str, Any]]
+) -> list[str]:
     """Where names are the same, add what differs between their links, or their extras such as the seed."""
     result, groups = list(names), defaultdict(list)
     for index, name in enumerate(names):
         groups[name].append(index)
     for members in groups.values():
-        suffixes = [_differences([getattr(links[index], part, None) for index in members]) for part in PART_NAMES]
+        suffixes = [
+            _differences([getattr(links[index], part, None) for index in members]) for part in PART_NAMES
+        ]
         for key in extras[members[0]]:
             values = [extras[index][key] for index in members]
             suffixes.append([str(value) if len(set(values)) > 1 else "" for value in values])

@@ -25,7 +25,9 @@ def limit_met(point: Point, stop: Stop) -> StopReason | None:
     return "max_seconds" if stop.max_seconds is not None and point.seconds >= stop.max_seconds else None
 
 
-def run_point(request: Request, point: Point, at: OperatingPoint, backend: Backend) -> Generator[Point, None, None]:
+def run_point(
+    request: Request, point: Point, at: OperatingPoint, backend: Backend
+) -> Generator[Point, None, None]:
     """The point as it grows, several times a second, and last with its stop reason.
 
     The clock only sizes the batches. Blocks past the stop are dropped, so the counts do not depend on it.
@@ -45,14 +47,20 @@ def run_point(request: Request, point: Point, at: OperatingPoint, backend: Backe
             by_time = backend.call_seconds * done / max(elapsed * slots, 1e-9)
             size = max(1, int(min(ahead / slots, by_time, _MAX_BATCH_BLOCKS)))
             while len(pending) < slots or (len(pending) < 2 * slots and next_block - run.blocks < ahead):
-                pending.append(backend.submit(request.subject, at, seed, range(next_block, next_block + size)))
+                pending.append(
+                    backend.submit(request.subject, at, seed, range(next_block, next_block + size))
+                )
                 next_block += size
             if wait([pending[0]], _POLL_SECONDS).done:
                 totals = pending.popleft().result().running_totals(run.counts)
                 last, reason = stop.first_met(totals + others.counts) or (len(totals) - 1, None)
                 run = Run(run.blocks + last + 1, run.seconds, totals[last])
             run = replace(run, seconds=before.seconds + time.perf_counter() - started)
-            if reason is None and run.blocks and others.seconds + run.seconds >= (stop.max_seconds or float("inf")):
+            if (
+                reason is None
+                and run.blocks
+                and others.seconds + run.seconds >= (stop.max_seconds or float("inf"))
+            ):
                 reason = "max_seconds"
             yield Point(point.value, {**others.runs, seed: run} if run.blocks else others.runs, reason)
     finally:

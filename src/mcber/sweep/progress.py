@@ -34,7 +34,9 @@ class Progress:
 
     def say(self, message: str) -> None:
         if self._bar is not None:
-            self._bar.console.print(printable(message), markup=False, highlight=False, emoji=False, soft_wrap=True)
+            self._bar.console.print(
+                printable(message), markup=False, highlight=False, emoji=False, soft_wrap=True
+            )
         else:
             print(printable(message), file=sys.stderr, flush=True)
 
@@ -44,7 +46,12 @@ class Progress:
         if self._bar is not None and self._task is not None:
             by_time = point.seconds / (request.stop.max_seconds or float("inf"))
             share = 0 if finished else max(request.stop.share_done(point.counts), by_time)
-            self._bar.update(self._task, description=printable(request.name), completed=self._done + share, status=_status(request, point))
+            self._bar.update(
+                self._task,
+                description=printable(request.name),
+                completed=self._done + share,
+                status=_status(request, point),
+            )
         elif self._plain and (finished or time.monotonic() - self._last_line > _PLAIN_EVERY_SECONDS):
             self._last_line = time.monotonic()
             ending = point.stopped_by or "running"

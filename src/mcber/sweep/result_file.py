@@ -26,7 +26,9 @@ class ResultFile:
         try:
             self._lock.acquire()
         except filelock.Timeout:
-            raise InputError(f"{self.path} is being written by another run; wait for it, or choose another file") from None
+            raise InputError(
+                f"{self.path} is being written by another run; wait for it, or choose another file"
+            ) from None
         except OSError as error:
             raise InputError(f"cannot lock {self.path}: {error.strerror}") from None
         self._image = Image()
@@ -34,7 +36,7 @@ class ResultFile:
 
     def __exit__(self, *_: object) -> None:
         self._image.close()
-        if os.name == "posix":  # filelock notices a lock file that was removed under it
+        if os.name == "posix":  # removed while still held, so that no other writer has it
             with contextlib.suppress(OSError):
                 Path(self._lock.lock_file).unlink()
         self._lock.release()
@@ -47,13 +49,17 @@ class ResultFile:
         try:
             return load(self.path) if self.has_content else []
         except InputError as error:
-            raise InputError(f"{error}. It is left as it is: choose another output, or ask to overwrite it") from None
+            raise InputError(
+                f"{error}. It is left as it is: choose another output, or ask to overwrite it"
+            ) from None
 
     def write(self, curves: Sequence[Curve]) -> None:
         try:
             write_atomically(self.path, self._image.content(curves))
         except OSError as error:
-            raise OSError(f"cannot write {self.path}: {error.strerror}; what was saved before is intact") from error
+            raise OSError(
+                f"cannot write {self.path}: {error.strerror}; what was saved before is intact"
+            ) from error
 
 
 def save(curves: Curve | Sequence[Curve], path: str | os.PathLike[str], *, overwrite: bool = False) -> None:

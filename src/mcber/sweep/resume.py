@@ -23,17 +23,27 @@ def starting_curves(requests: Sequence[Request], stored: Sequence[Curve], say: S
     curves, unclaimed, claimed = [_empty(request) for request in requests], list(stored), set()
     for by_name in (True, False):  # so that twins under two names each keep their own counts
         for index, (request, curve) in enumerate(zip(requests, curves, strict=True)):
-            fits = (old for old in unclaimed if identity(old) == identity(curve) and request.seed in old.seeds)
-            old = None if index in claimed else next((old for old in fits if not by_name or old.name == curve.name), None)
+            fits = (
+                old for old in unclaimed if identity(old) == identity(curve) and request.seed in old.seeds
+            )
+            old = (
+                None
+                if index in claimed
+                else next((old for old in fits if not by_name or old.name == curve.name), None)
+            )
             if old is not None:
                 unclaimed.remove(old)
                 claimed.add(index)
                 asked = {point.value: point for point in curve._points}
                 points = asked | {point.value: point for point in old._points}
-                curves[index] = replace(curve, seeds=old.seeds, backend=old.backend, _points=tuple(points.values()))
+                curves[index] = replace(
+                    curve, seeds=old.seeds, backend=old.backend, _points=tuple(points.values())
+                )
     for old in unclaimed:
         if old.stream_version != STREAM_VERSION:
-            say(f"Keeping {old.name!r}, but not continuing it: it was made with version {old.stream_version} of the random stream.")
+            say(
+                f"Keeping {old.name!r}, but not continuing it: it was made with version {old.stream_version} of the random stream."
+            )
         elif any(old.name == curve.name for curve in curves):
             say(f"Keeping the stored {old.name!r} apart: its link, model, method, axis or seed is another.")
     return [with_theory(curve) for curve in curves] + renamed_apart(unclaimed, curves)
@@ -62,13 +72,20 @@ def with_theory(curve: Curve) -> Curve:
 
 
 def _theory(link: Link | None, axis: Axis) -> dict[str, Floats]:
-    return {axis.name: np.array(axis.values)} if link is None else axis_columns(link, axis) | theory_columns(link, axis)
+    return (
+        {axis.name: np.array(axis.values)}
+        if link is None
+        else axis_columns(link, axis) | theory_columns(link, axis)
+    )
 
 
 def renamed_apart(curves: Sequence[Curve], fixed: Sequence[Curve] = ()) -> list[Curve]:
     """The curves, with names that differ from each other's and from the fixed ones."""
     every = [*fixed, *curves]
-    extras = [{"method": one.method, "axis": one.axis, "seed": "seed " + "+".join(map(str, one.seeds))} for one in every]
+    extras = [
+        {"method": one.method, "axis": one.axis, "seed": "seed " + "+".join(map(str, one.seeds))}
+        for one in every
+    ]
     names = distinct_names([one.name for one in every], [one.link for one in every], extras)
     return [replace(one, name=name) for one, name in zip(every, names, strict=True)][len(fixed) :]
 
@@ -78,4 +95,8 @@ def joined_backends(names: Iterable[str]) -> str:
 
 
 def first_points(curve: Curve, count: int) -> Curve:
-    return replace(curve, _points=curve._points[:count], _theory={name: values[:count] for name, values in curve._theory.items()})
+    return replace(
+        curve,
+        _points=curve._points[:count],
+        _theory={name: values[:count] for name, values in curve._theory.items()},
+    )

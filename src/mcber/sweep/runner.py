@@ -50,21 +50,36 @@ def run_requests(
 
 
 class _Sweep:
-    def __init__(self, requests: Sequence[Request], executors: Executors, progress: Progress, interrupts: Interrupts) -> None:
-        self.requests, self.executors, self.progress, self.interrupts = requests, executors, progress, interrupts
+    def __init__(
+        self, requests: Sequence[Request], executors: Executors, progress: Progress, interrupts: Interrupts
+    ) -> None:
+        self.requests, self.executors, self.progress, self.interrupts = (
+            requests,
+            executors,
+            progress,
+            interrupts,
+        )
         self.write: Callable[[Sequence[Curve]], None] = lambda curves: None
         self.curves: list[Curve] = []
         self._saved_at = 0.0
         self._prepared: int | None = None
 
     def asked_for(self) -> list[Curve]:
-        return [first_points(curve, len(request.axis.values)) for request, curve in zip(self.requests, self.curves, strict=False)]
+        return [
+            first_points(curve, len(request.axis.values))
+            for request, curve in zip(self.requests, self.curves, strict=False)
+        ]
 
     def run(self, stored: list[Curve]) -> None:
         if self.executors.is_demanding:  # what cannot be had is refused before the file is touched
             for request in self.requests:
                 self.executors.of(request, self.progress.say)
-        self.curves = [_reviewed(curve, request) for curve, request in itertools.zip_longest(starting_curves(self.requests, stored, self.progress.say), self.requests)]
+        self.curves = [
+            _reviewed(curve, request)
+            for curve, request in itertools.zip_longest(
+                starting_curves(self.requests, stored, self.progress.say), self.requests
+            )
+        ]
         self._save()
         try:
             for index in range(len(self.requests)):
@@ -80,12 +95,22 @@ class _Sweep:
     def _run_curve(self, index: int) -> None:
         request, skipping = self.requests[index], False
         values = request.axis.values
-        for place in sorted(range(len(values)), key=values.__getitem__, reverse=request.axis.name == "crossover"):
+        for place in sorted(
+            range(len(values)), key=values.__getitem__, reverse=request.axis.name == "crossover"
+        ):
             point = self.curves[index]._points[place]
-            at = point_on_axis(request.link, request.axis.name, point.value) if request.link else OperatingPoint(**{request.axis.name: point.value})
+            at = (
+                point_on_axis(request.link, request.axis.name, point.value)
+                if request.link
+                else OperatingPoint(**{request.axis.name: point.value})
+            )
             if point.stopped_by is not None:
                 self._record(index, place, point)
-            elif skipping or (request.link and request.method == "importance" and not importance.is_in_range(request.link, at)):
+            elif skipping or (
+                request.link
+                and request.method == "importance"
+                and not importance.is_in_range(request.link, at)
+            ):
                 self._record(index, place, replace(point, stopped_by="skipped"))
             else:
                 self._run_point(index, place, at)
@@ -106,7 +131,9 @@ class _Sweep:
     def _record(self, index: int, place: int, point: Point) -> None:
         points = self.curves[index]._points
         if point is not points[place]:
-            self.curves[index] = replace(self.curves[index], _points=(*points[:place], point, *points[place + 1 :]))
+            self.curves[index] = replace(
+                self.curves[index], _points=(*points[:place], point, *points[place + 1 :])
+            )
         self.progress.update(self.requests[index], point)
         self._tick()
 

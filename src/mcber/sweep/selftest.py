@@ -40,7 +40,9 @@ class SelfTest:
         return self.report
 
 
-def selftest(*, backend: BackendName = "auto", gpus: Sequence[int] | None = None, say: Say = lambda remark: None) -> SelfTest:
+def selftest(
+    *, backend: BackendName = "auto", gpus: Sequence[int] | None = None, say: Say = lambda remark: None
+) -> SelfTest:
     """With "auto", every back end that is found is checked, and one that is missing is no failure."""
     check_choice(backend, None)
     lines = [
@@ -66,7 +68,10 @@ def selftest(*, backend: BackendName = "auto", gpus: Sequence[int] | None = None
         rows += [_check(opened, link, gpus, say) for link in _LINKS]
         opened.close()
     passed = all(row["reference"] == row["theory"] == "ok" for row in rows)
-    return SelfTest(passed, "\n".join([*lines, "", format_table(rows, list(rows[0])), "", "PASSED" if passed else "FAILED"]))
+    return SelfTest(
+        passed,
+        "\n".join([*lines, "", format_table(rows, list(rows[0])), "", "PASSED" if passed else "FAILED"]),
+    )
 
 
 def _check(backend: Backend, link: Link, gpus: Sequence[int] | None, say: Say) -> dict[str, str]:

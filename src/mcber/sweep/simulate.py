@@ -74,7 +74,12 @@ def simulate(
         raise refusal("link", link, "must be a Link, a modulation or a function")
     if name is not None and (not isinstance(name, str) or "\0" in name):
         raise refusal("name", name, "must be text")
-    limits = {"errors": errors, "precision": precision, "max_symbols": max_symbols, "max_seconds": max_seconds}
+    limits = {
+        "errors": errors,
+        "precision": precision,
+        "max_symbols": max_symbols,
+        "max_seconds": max_seconds,
+    }
     stop = Stop.from_dict(limits | {"skip_cleaner": skip_cleaner})
     request = make_request(subject, parse_axis(ebn0_db, esn0_db, crossover), method, seed, stop, name)
     return run_requests([request], Executors(backend, threads, gpus, client), output, overwrite, progress)[0]

@@ -43,10 +43,14 @@ class Stop(Value):
         """The first of these running totals that meets a limit other than time, and that limit."""
         met: list[tuple[int, StopReason]] = []
         if self.errors is not None:
-            met += [(row, "errors") for row in np.flatnonzero(error_count(totals) >= self.errors)[:1].tolist()]
+            met += [
+                (row, "errors") for row in np.flatnonzero(error_count(totals) >= self.errors)[:1].tolist()
+            ]
         if self.precision is not None:
             met += [(row, "precision") for row in self._first_precise(totals, self.precision)]
-        met += [(row, "max_symbols") for row in np.flatnonzero(_spent(totals) >= self.max_symbols)[:1].tolist()]
+        met += [
+            (row, "max_symbols") for row in np.flatnonzero(_spent(totals) >= self.max_symbols)[:1].tolist()
+        ]
         return min(met, key=lambda pair: pair[0], default=None)
 
     def _first_precise(self, totals: Counts, precision: float) -> list[int]:
@@ -73,7 +77,9 @@ class Stop(Value):
 
 def error_count(counts: Counts) -> Floats:
     """Wrong frames where there are frames, and otherwise wrong symbols."""
-    return np.where(counts.size(Size.FRAMES) > 0, counts.total(Tally.FRAME_ERRORS), counts.total(Tally.SYMBOL_ERRORS))
+    return np.where(
+        counts.size(Size.FRAMES) > 0, counts.total(Tally.FRAME_ERRORS), counts.total(Tally.SYMBOL_ERRORS)
+    )
 
 
 def _spent(counts: Counts) -> Floats:

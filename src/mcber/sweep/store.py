@@ -59,21 +59,31 @@ def _is_theory(column: str) -> bool:
 
 
 def _checksum(arrays: Iterable[NDArray[Any]]) -> str:
-    return hashlib.sha256(b"".join(array.astype(array.dtype.newbyteorder("<")).tobytes() for array in arrays)).hexdigest()
+    return hashlib.sha256(
+        b"".join(array.astype(array.dtype.newbyteorder("<")).tobytes() for array in arrays)
+    ).hexdigest()
 
 
 def _write_curve(group: h5py.Group, curve: Curve) -> None:
-    columns = {name: values.astype("S") if name == "stopped_by" else values for name, values in curve.columns.items()}
+    columns = {
+        name: values.astype("S") if name == "stopped_by" else values for name, values in curve.columns.items()
+    }
     for name, values in columns.items():
         group[name] = values
-    runs = [(index, seed, run) for index, point in enumerate(curve._points) for seed, run in sorted(point.runs.items())]
+    runs = [
+        (index, seed, run)
+        for index, point in enumerate(curve._points)
+        for seed, run in sorted(point.runs.items())
+    ]
     datasets = {
         "point": np.array([index for index, _, _ in runs], np.int64),
         "seed": np.array([seed for _, seed, _ in runs], np.int64),
         "blocks": np.array([run.blocks for _, _, run in runs], np.int64),
         "seconds": np.array([run.seconds for _, _, run in runs], float),
         "sizes": np.array([run.counts.sizes for _, _, run in runs], np.int64).reshape(-1, len(Size)),
-        "tallies": np.array([run.counts.tallies for _, _, run in runs], np.int64 if curve.method == "direct" else float).reshape(-1, len(Tally), 2),
+        "tallies": np.array(
+            [run.counts.tallies for _, _, run in runs], np.int64 if curve.method == "direct" else float
+        ).reshape(-1, len(Tally), 2),
     }
     for name in _RUN_DATASETS:
         group[f"runs/{name}"] = datasets[name]
@@ -88,7 +98,9 @@ def _write_curve(group: h5py.Group, curve: Curve) -> None:
         backend=curve.backend,
         mcber_version=curve.mcber_version,
         stream_version=curve.stream_version,
-        checksum=_checksum([*datasets.values(), *(columns[name] for name in sorted(columns) if _is_theory(name))]),
+        checksum=_checksum(
+            [*datasets.values(), *(columns[name] for name in sorted(columns) if _is_theory(name))]
+        ),
     )
 
 

@@ -51,7 +51,9 @@ class Request:
         return self.subject if isinstance(self.subject, Link) else None
 
 
-def make_request(subject: Link | Model, axis: Axis, method: Any, seed: Any, stop: Stop, name: str | None = None) -> Request:
+def make_request(
+    subject: Link | Model, axis: Axis, method: Any, seed: Any, stop: Stop, name: str | None = None
+) -> Request:
     """Checks all that could go wrong later."""
     method = validated("method", method, Annotated[Method, Field()])
     if isinstance(subject, Link):
@@ -62,14 +64,21 @@ def make_request(subject: Link | Model, axis: Axis, method: Any, seed: Any, stop
     elif method == "importance":
         raise InputError(f"method = 'importance' cannot serve the model {str(subject)!r}; use 'direct'")
     axis = Axis(axis.name, tuple(dict.fromkeys(axis.values)))
-    return Request(name or str(subject), subject, axis, method, validated("seed", seed, Seed), stop.for_method(method))
+    return Request(
+        name or str(subject), subject, axis, method, validated("seed", seed, Seed), stop.for_method(method)
+    )
 
 
 def _named_apart(requests: Sequence[Request]) -> list[Request]:
     if sum(len(request.axis.values) for request in requests) > MAX_POINTS_IN_ALL:
         raise InputError(f"the curves have more than the limit of {MAX_POINTS_IN_ALL} points in all")
-    extras = [{"method": request.method, "seed": f"seed {request.seed}", "source": _source_text(request)} for request in requests]
-    names = distinct_names([request.name for request in requests], [request.link for request in requests], extras)
+    extras = [
+        {"method": request.method, "seed": f"seed {request.seed}", "source": _source_text(request)}
+        for request in requests
+    ]
+    names = distinct_names(
+        [request.name for request in requests], [request.link for request in requests], extras
+    )
     return [replace(request, name=name) for request, name in zip(requests, names, strict=True)]
 
 
@@ -94,7 +103,9 @@ def load_study(study: str | os.PathLike[str]) -> tuple[dict[str, Any], Path]:
     except InputError as error:
         if "not a known name" in str(error):
             choices = [*shipped, "bpsk", "qpsk", "8-psk", "4-pam", "16-qam", "bsc"]
-            raise InputError(f"{str(study)!r} is no file, shipped study or modulation; {suggestion(str(study), choices)}") from None
+            raise InputError(
+                f"{str(study)!r} is no file, shipped study or modulation; {suggestion(str(study), choices)}"
+            ) from None
         raise
     return {"link": [{"modulation": str(study)}]}, Path()
 
@@ -115,7 +126,9 @@ def _link_tables(table: Mapping[str, Any]) -> list[Mapping[str, Any]]:
         sources = [holder.get("source", {}) for holder in (table, link)]
         if not all(isinstance(source, Mapping) for source in sources):
             raise InputError("source must be a table")
-        tables.append({key: table[key] for key in shared if key in table} | link | {"source": sources[0] | sources[1]})
+        tables.append(
+            {key: table[key] for key in shared if key in table} | link | {"source": sources[0] | sources[1]}
+        )
     return tables
 
 
@@ -129,7 +142,11 @@ def _with_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> d
         stop = {key: value for key, value in stop.items() if key not in ("errors", "precision")}
     links = []
     for link in _link_tables(table):
-        link = {key: value for key, value in link.items() if key not in AXIS_NAMES or not overrides.keys() & AXIS_NAMES}
+        link = {
+            key: value
+            for key, value in link.items()
+            if key not in AXIS_NAMES or not overrides.keys() & AXIS_NAMES
+        }
         for key, value in overrides.items():
             part, _, inner = key.partition(".")
             if inner:
@@ -142,14 +159,18 @@ def _with_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> d
     return {"stop": stop, "link": links}
 
 
-def read_study(study: str | os.PathLike[str], overrides: Mapping[str, Any], default_ebn0_db: float | None = None) -> list[Request]:
+def read_study(
+    study: str | os.PathLike[str], overrides: Mapping[str, Any], default_ebn0_db: float | None = None
+) -> list[Request]:
     """``default_ebn0_db`` is for callers that can do without an axis."""
     table, folder = load_study(study)
     with within(os.fspath(study)):
         return requests_of(table, folder, overrides, default_ebn0_db)
 
 
-def requests_of(table: Mapping[str, Any], folder: Path, overrides: Mapping[str, Any], default_ebn0_db: float | None = None) -> list[Request]:
+def requests_of(
+    table: Mapping[str, Any], folder: Path, overrides: Mapping[str, Any], default_ebn0_db: float | None = None
+) -> list[Request]:
     table = _with_overrides(table, overrides)
     with within("[stop]"):
         stop = Stop.from_dict(table["stop"])
@@ -163,7 +184,9 @@ def requests_of(table: Mapping[str, Any], folder: Path, overrides: Mapping[str, 
                 if default_ebn0_db is not None and not choice.keys() & AXIS_NAMES:
                     choice["ebn0_db"] = default_ebn0_db
                 axis = parse_axis(*(choice.get(name) for name in AXIS_NAMES))
-                request = make_request(link, axis, choice.get("method", "direct"), choice.get("seed", 0), stop)
+                request = make_request(
+                    link, axis, choice.get("method", "direct"), choice.get("seed", 0), stop
+                )
                 requests.append(replace(request, source=choice["source"]))
     return _named_apart(requests)
 

@@ -78,7 +78,9 @@ def coded_rates(code: BlockCode, arq: ARQ | None, crossover: Floats) -> dict[str
     }
 
 
-def describe_code(code: BlockCode, *, crossover: AxisValues | None = None, max_syndromes: int | None = None) -> dict[str, Any]:
+def describe_code(
+    code: BlockCode, *, crossover: AxisValues | None = None, max_syndromes: int | None = None
+) -> dict[str, Any]:
     """The code's properties as plain data; with ``crossover``, also its error probabilities on that channel."""
 
     def text(rows: Bits) -> list[str]:
@@ -92,8 +94,12 @@ def describe_code(code: BlockCode, *, crossover: AxisValues | None = None, max_s
     facts["generator"], facts["parity_check"] = text(code.generator), text(code.parity_check)
     if crossover is not None:
         values = np.array(parse_axis(crossover=crossover).values)
-        correcting, detecting = (coded_rates(replace(code, decoding=way), None, values) for way in ("correct", "detect"))
-        columns = zip(values, correcting["fer"], detecting["detected_fer"], detecting["undetected_fer"], strict=True)
+        correcting, detecting = (
+            coded_rates(replace(code, decoding=way), None, values) for way in ("correct", "detect")
+        )
+        columns = zip(
+            values, correcting["fer"], detecting["detected_fer"], detecting["undetected_fer"], strict=True
+        )
         names = ("crossover", "decoding_error", "detected_error", "undetected_error")
         facts["probabilities"] = [dict(zip(names, map(float, row), strict=True)) for row in columns]
     facts["syndrome_table"] = [

@@ -33,7 +33,12 @@ class Disturbance:
     def log_mgf(self, arguments: Samples) -> Samples:
         small = np.abs(self.amplitudes) * np.abs(arguments).max() < 0.1
         # Most of a long pulse's amplitudes are small, and their log cosh is one short series.
-        sums = (self.amplitudes[small, None] ** [2, 4, 6, 8]).sum(axis=0) * [1 / 2, -1 / 12, 1 / 45, -17 / 2520]
+        sums = (self.amplitudes[small, None] ** [2, 4, 6, 8]).sum(axis=0) * [
+            1 / 2,
+            -1 / 12,
+            1 / 45,
+            -17 / 2520,
+        ]
         total: Samples = np.polyval([*sums[:0:-1], sums[0] + self.variance / 2, 0], arguments**2)
         for amplitude in self.amplitudes[~small]:
             total += _log_cosh(amplitude * arguments)
@@ -74,7 +79,9 @@ class Disturbance:
         return np.maximum(tails, 0) * 2 / period * math.exp(log_bound)
 
 
-def covariance_of_staying(axes: tuple[Disturbance, Disturbance], noise_covariance: float, limits: Floats) -> float:
+def covariance_of_staying(
+    axes: tuple[Disturbance, Disturbance], noise_covariance: float, limits: Floats
+) -> float:
     """The mean over points of P(both stay within their limits) less the product of the two probabilities.
 
     The two axes share their random signs. ``limits`` is [axis, point, (low, high)]. Good to about 1e-15.
@@ -82,7 +89,9 @@ def covariance_of_staying(axes: tuple[Disturbance, Disturbance], noise_covarianc
     frequencies, series = [], []
     for axis, (low, high) in zip(axes, limits.swapaxes(1, 2), strict=True):
         deviation = math.sqrt(axis.variance)
-        reach = min(axis.peak + 9 * deviation, 9 * math.sqrt(axis.variance + axis.amplitudes @ axis.amplitudes))
+        reach = min(
+            axis.peak + 9 * deviation, 9 * math.sqrt(axis.variance + axis.amplitudes @ axis.amplitudes)
+        )
         count = math.ceil(3 * reach / deviation)
         if count > _MAX_FREQUENCIES:
             return math.nan
@@ -98,7 +107,9 @@ def covariance_of_staying(axes: tuple[Disturbance, Disturbance], noise_covarianc
     exponent = -((axes[0].variance + weak[0, 0]) * s**2 + (axes[1].variance + weak[1, 1]) * t**2) / 2
     joint, apart = np.exp(exponent - (noise_covariance + weak[0, 1]) * s * t), np.exp(exponent)
     first, second = amplitudes[0, ~as_noise, None, None] * s, amplitudes[1, ~as_noise, None, None] * t
-    for cos_s, cos_t, sin_s, sin_t in zip(np.cos(first), np.cos(second), np.sin(first), np.sin(second), strict=True):
+    for cos_s, cos_t, sin_s, sin_t in zip(
+        np.cos(first), np.cos(second), np.sin(first), np.sin(second), strict=True
+    ):
         joint *= cos_s * cos_t - sin_s * sin_t
     apart *= np.cos(first).prod(axis=0) * np.cos(second).prod(axis=0)
     return float(2 * ((series[0][:, half:] @ (joint - apart)) * series[1]).sum(axis=1).real.mean())

@@ -33,10 +33,14 @@ def spectra_with_gain(modulation: Modulation, gain: complex) -> tuple[Spectrum, 
         return _symbol_spectrum(modulation, edges, samples, samples), _grid_bit_spectrum(modulation, samples)
     if isinstance(modulation, PSK):
         return _psk_spectra(modulation, edges, samples[:1])
-    return _symbol_spectrum(modulation, edges, samples, samples), _bit_spectrum(modulation, edges, samples, samples)
+    return _symbol_spectrum(modulation, edges, samples, samples), _bit_spectrum(
+        modulation, edges, samples, samples
+    )
 
 
-def spectra_after_whitening(modulation: Modulation, samples: Complexes, whitening: Floats) -> tuple[Spectrum, Spectrum]:
+def spectra_after_whitening(
+    modulation: Modulation, samples: Complexes, whitening: Floats
+) -> tuple[Spectrum, Spectrum]:
     """Of SER and BER, where the noise is circular only after this matrix, whose determinant is positive."""
 
     def whiten(numbers: Complexes) -> Complexes:
@@ -45,7 +49,14 @@ def spectra_after_whitening(modulation: Modulation, samples: Complexes, whitenin
     edges, samples = edges_of(modulation), _nudged(modulation, samples)
     along = whiten(edges.along)
     stretch = np.abs(along)
-    edges = Edges(edges.first, edges.second, whiten(edges.middle), -1j * along / stretch, edges.start * stretch, edges.end * stretch)
+    edges = Edges(
+        edges.first,
+        edges.second,
+        whiten(edges.middle),
+        -1j * along / stretch,
+        edges.start * stretch,
+        edges.end * stretch,
+    )
     return (
         _symbol_spectrum(modulation, edges, samples, whiten(samples)),
         _bit_spectrum(modulation, edges, samples, whiten(samples)),
@@ -65,7 +76,12 @@ def _neighbour_distances(modulation: Modulation) -> Floats:
 def _seen_from(samples: Complexes, edges: Edges, steps: Floats) -> Pieces:
     """``steps`` is the cost of each edge's second region less that of its first."""
     offset = (edges.middle - samples) * edges.normal.conj()
-    parts = np.abs(offset.real), edges.start + offset.imag, edges.end + offset.imag, np.sign(offset.real) * steps
+    parts = (
+        np.abs(offset.real),
+        edges.start + offset.imag,
+        edges.end + offset.imag,
+        np.sign(offset.real) * steps,
+    )
     return Pieces(*(part.ravel() for part in parts))
 
 
@@ -93,13 +109,17 @@ def _psk_spectra(modulation: PSK, edges: Edges, sample: Complexes) -> tuple[Spec
     labels, home = modulation.point_labels, modulation.nearest(sample)[0]
 
     def spectrum(costs: Floats) -> Spectrum:
-        return spectrum_of_edges(costs[home], [_seen_from(sample, edges, costs[edges.second] - costs[edges.first])])
+        return spectrum_of_edges(
+            costs[home], [_seen_from(sample, edges, costs[edges.second] - costs[edges.first])]
+        )
 
     bits = np.array([_differing_bits(labels, np.roll(labels, -turn)).mean() for turn in range(labels.size)])
     return spectrum(np.sign(bits)), spectrum(bits / modulation.bits_per_symbol)
 
 
-def grid_crossings(modulation: GridModulation, axis: int, positions: Floats) -> tuple[float, Iterator[tuple[Floats, Floats]]]:
+def grid_crossings(
+    modulation: GridModulation, axis: int, positions: Floats
+) -> tuple[float, Iterator[tuple[Floats, Floats]]]:
     """One axis's share of the BER: the part without noise, and the distance to each threshold with its step.
 
     ``positions`` are where each point's noiseless sample lies on this axis.
@@ -116,12 +136,19 @@ def grid_crossings(modulation: GridModulation, axis: int, positions: Floats) -> 
         offsets = thresholds - positions[rows, None]
         return np.abs(offsets).ravel(), np.where(offsets > 0, steps, -steps).ravel()
 
-    return _differing_bits(sent, labels[homes]).sum() * share, map(crossings, _batches(modulation.order, count))
+    return _differing_bits(sent, labels[homes]).sum() * share, map(
+        crossings, _batches(modulation.order, count)
+    )
 
 
 def _grid_bit_spectrum(modulation: GridModulation, samples: Complexes) -> Spectrum:
-    in_phase, quadrature = grid_crossings(modulation, 0, samples.real), grid_crossings(modulation, 1, samples.imag)
-    return spectrum_of_lines(in_phase[0] + quadrature[0], (batch for axis in (in_phase, quadrature) for batch in axis[1]))
+    in_phase, quadrature = (
+        grid_crossings(modulation, 0, samples.real),
+        grid_crossings(modulation, 1, samples.imag),
+    )
+    return spectrum_of_lines(
+        in_phase[0] + quadrature[0], (batch for axis in (in_phase, quadrature) for batch in axis[1])
+    )
 
 
 @functools.lru_cache(maxsize=8)

@@ -25,14 +25,17 @@ def rates_with_interference(
     elif modulation == PSK(4):
         modulation, turn = QAM(4), as_matrices(np.exp(0.25j * np.pi))
         equivalents = tuple(
-            Equivalent(*(turn @ part @ turn.T for part in (one.own, one.others, one.covariance))) for one in equivalents
+            Equivalent(*(turn @ part @ turn.T for part in (one.own, one.others, one.covariance)))
+            for one in equivalents
         )
     rates = np.zeros((2, noise_density.size))
     for equivalent in equivalents:
         if isinstance(modulation, GridModulation):
             rates += _grid_rates(modulation, equivalent, noise_density / 2)
         else:
-            rates += np.transpose([_weak_rates(modulation, equivalent, density / 2) for density in noise_density])
+            rates += np.transpose(
+                [_weak_rates(modulation, equivalent, density / 2) for density in noise_density]
+            )
     return rates[0] / len(equivalents), rates[1] / len(equivalents)
 
 
@@ -86,17 +89,26 @@ def _leaving(limits: Floats, distances: Floats, tails: Floats) -> Floats:
     return leaving
 
 
-def _coupling(axes: tuple[Disturbance, Disturbance], noise_covariance: float, limits: Floats, ser: float) -> float:
+def _coupling(
+    axes: tuple[Disturbance, Disturbance], noise_covariance: float, limits: Floats, ser: float
+) -> float:
     """How much rarer symbol errors are than they would be if I and Q erred independently."""
     first, second = axes
-    if abs(noise_covariance) < 1e-12 * first.variance and np.abs(first.amplitudes * second.amplitudes).sum() < 1e-12 * first.variance:
+    if (
+        abs(noise_covariance) < 1e-12 * first.variance
+        and np.abs(first.amplitudes * second.amplitudes).sum() < 1e-12 * first.variance
+    ):
         return 0.0
     if ser > 1e-9:
         return covariance_of_staying(axes, noise_covariance, limits)
     # Too rare for that sum. But both axes err only if their sum or difference exceeds both margins together.
     margins = np.abs(limits).min(axis=2).sum(axis=0).min(keepdims=True)
     both = sum(
-        2 * Disturbance(first.variance + second.variance + 2 * sign * noise_covariance, first.amplitudes + sign * second.amplitudes).tails(margins)[0]
+        2
+        * Disturbance(
+            first.variance + second.variance + 2 * sign * noise_covariance,
+            first.amplitudes + sign * second.amplitudes,
+        ).tails(margins)[0]
         for sign in (1, -1)
     )
     return 0.0 if both <= _TOLERANCE * ser else math.nan
@@ -121,5 +133,8 @@ def _weak_rates(modulation: Modulation, equivalent: Equivalent, variance: float)
     if not is_exact(1):
         return math.nan, math.nan
     samples = as_numbers(points @ equivalent.own.T + equivalent.others.sum(axis=0) @ mean)
-    ser, ber = (spectrum.rate(np.array([2.0]))[0] for spectrum in spectra_after_whitening(modulation, samples, whitening))
+    ser, ber = (
+        spectrum.rate(np.array([2.0]))[0]
+        for spectrum in spectra_after_whitening(modulation, samples, whitening)
+    )
     return (ser, ber) if is_exact(math.sqrt(-2 * math.log(max(ser, 1e-300)))) else (math.nan, math.nan)

@@ -70,7 +70,9 @@ def _exact(link: Link, axes: dict[str, Floats]) -> dict[str, Floats]:
         ser = ber = unknown  # nor are a code's symbols uniform and independent, as the formulas assume
     elif (clean := clean_equivalent(link)) is not None:
         density = _noise_density(axes) * clean.noise_gain**2
-        ser, ber = (spectrum.rate(density, link.fading) for spectrum in spectra_with_gain(link.modulation, clean.gain))
+        ser, ber = (
+            spectrum.rate(density, link.fading) for spectrum in spectra_with_gain(link.modulation, clean.gain)
+        )
     elif link.fading is None:
         ser, ber = rates_with_interference(link.modulation, equivalents_of(link), _noise_density(axes))
     else:
@@ -84,7 +86,9 @@ def _bits_err_independently(link: Link) -> bool:
         return False
     if modulation.order == 2 and modulation.points.sum() == 0:
         return fading is None or fading.coherence_symbols == 1
-    return modulation in (PSK(4), QAM(4), QAM(4, "natural")) and not fading and not link.receiver.phase_error_deg
+    return (
+        modulation in (PSK(4), QAM(4), QAM(4, "natural")) and not fading and not link.receiver.phase_error_deg
+    )
 
 
 def required_ebn0_db(link: Link, ber: float, *, ideal: bool = False) -> float:
@@ -108,4 +112,6 @@ def required_ebn0_db(link: Link, ber: float, *, ideal: bool = False) -> float:
     for start in np.arange(0, 66) * step:
         if excess(start + step) * step <= 0:
             return float(brentq(excess, start, start + step, xtol=1e-7))
-    raise refusal("ber", ber, f"{link} does not reach it; its BER levels off at {target * math.exp(excess(start)):.3g}")
+    raise refusal(
+        "ber", ber, f"{link} does not reach it; its BER levels off at {target * math.exp(excess(start)):.3g}"
+    )

@@ -106,7 +106,11 @@ def _integrate(terms: _Terms, pieces: Pieces) -> None:
     terms.nearest = squares.min(initial=terms.nearest)
     near = squares < 2 * terms.nearest
     short = ~near & (length < _SHORT)
-    for chosen, panels, order in [(near, _NEAR_PANELS, 8), (~near & ~short, _PANELS, 7), (short, (0, _SHORT), 3)]:
+    for chosen, panels, order in [
+        (near, _NEAR_PANELS, 8),
+        (~near & ~short, _PANELS, 7),
+        (short, (0, _SHORT), 3),
+    ]:
         nodes, node_weights = _gauss_legendre(order)
         active = np.flatnonzero(chosen)
         for low, high in itertools.pairwise(panels):

@@ -53,12 +53,15 @@ def _bound_kernel(link: Link) -> Callable[..., Any]:
 def _bind(plan: Plan) -> Callable[..., Any]:
     sizes = workspace.sizes_for(plan)
     modem = plan.modem._replace(
-        points=np.pad(plan.modem.points, [(0, 0), (0, 2 * REGISTER)]), labels=np.pad(plan.modem.labels, (0, 2 * REGISTER))
+        points=np.pad(plan.modem.points, [(0, 0), (0, 2 * REGISTER)]),
+        labels=np.pad(plan.modem.labels, (0, 2 * REGISTER)),
     )
     common = (modem, plan.fades, plan.filters, sizes, workspace.scratch_for(sizes))
     if plan.frames is None:
         return functools.partial(kernels.count_symbols, *common)
-    return functools.partial(kernels.count_coded, plan.frames, workspace.frame_scratch_for(plan, sizes), *common)
+    return functools.partial(
+        kernels.count_coded, plan.frames, workspace.frame_scratch_for(plan, sizes), *common
+    )
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

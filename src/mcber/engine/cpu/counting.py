@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from mcber.engine.counts import Tally
 from mcber.engine.cpu import simd
 from mcber.engine.cpu.functions import look_up
 from mcber.engine.cpu.simd import LANES, REGISTER, i64, inline, stage, u64
 from mcber.engine.cpu.workspace import Scratch, Sizes
-from mcber.engine.counts import Tally
 
 SYMBOL_ERRORS, BIT_ERRORS = int(Tally.SYMBOL_ERRORS), int(Tally.BIT_ERRORS)
 
@@ -40,7 +40,9 @@ def close_unit(counts: Any, unit: OpenUnit) -> None:
 
 
 @stage
-def count_errors(sizes: Sizes, scratch: Scratch, width: int, first: int, count: int, counts: Any, unit: OpenUnit) -> OpenUnit:
+def count_errors(
+    sizes: Sizes, scratch: Scratch, width: int, first: int, count: int, counts: Any, unit: OpenUnit
+) -> OpenUnit:
     """Add up a tile that ``send_tile`` has just made. Tiles must come in order."""
     labels, decided, lead = scratch.labels, scratch.decided, sizes.lead_symbols
     simd.store(decided, count, simd.load(labels, lead + count))  # so that a ragged end has no errors
@@ -48,7 +50,9 @@ def count_errors(sizes: Sizes, scratch: Scratch, width: int, first: int, count: 
         symbols = bits = squares = packed = simd.words(0)
         if 1 << width <= len(_PACKED):
             for at in range(0, count, LANES):
-                packed += look_up(_PACKED, 0, 1 << width, simd.load(labels, lead + at) ^ simd.load(decided, at))
+                packed += look_up(
+                    _PACKED, 0, 1 << width, simd.load(labels, lead + at) ^ simd.load(decided, at)
+                )
             symbols, squares = packed & (1 << _BITS_SHIFT) - 1, packed >> _SQUARES_SHIFT
             bits = (packed & (1 << _SQUARES_SHIFT) - 1) >> _BITS_SHIFT
         else:

@@ -9,7 +9,9 @@ from mcber.engine.plan import Fades
 
 
 @stage
-def draw_fades(fading: Fades, address: Address, tag: int, first: int, count: int, spare: Any, fades: Any) -> None:
+def draw_fades(
+    fading: Fades, address: Address, tag: int, first: int, count: int, spare: Any, fades: Any
+) -> None:
     """One fade for each of the symbols from ``first``, a multiple of 4, on."""
     held = fading.coherence_symbols
     first_fade = first // held & ~3

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from mcber.engine.counts import Tally
 from mcber.engine.cpu import simd
 from mcber.engine.cpu.counting import BIT_ERRORS, add_unit, quotient
 from mcber.engine.cpu.simd import LANES, i64, inline, stage, u64
 from mcber.engine.cpu.workspace import FrameScratch, Sizes
-from mcber.engine.counts import Tally
 from mcber.engine.plan import Frames
 
 # An outcome is the frame's wrong message bits, this flag, and above it the retransmissions.
@@ -18,7 +18,6 @@ _LONG_GAP_SYMBOLS = 128
 
 _Writer = tuple[Any, int]
 """The latest bits written, and the position of the next."""
-
 
 
 @inline
@@ -149,7 +148,9 @@ def count_frames(outcomes: Any, count: int, unit_frames: int, counts: Any) -> No
 
 
 @stage
-def next_retry(pending: Any, count: int, cursor: int, sent_to: int, n: int, width: int, sizes: Sizes) -> tuple[int, int, int]:
+def next_retry(
+    pending: Any, count: int, cursor: int, sent_to: int, n: int, width: int, sizes: Sizes
+) -> tuple[int, int, int]:
     """The next tile, from symbol ``sent_to`` on, that holds pending frames, and the next call's cursor.
 
     The tile is empty once none is left. Short gaps are sent too, which costs less than a new tile.

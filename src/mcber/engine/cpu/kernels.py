@@ -16,7 +16,9 @@ from mcber.engine.stream import DATA
 
 def _sources_digest() -> int:
     folder = Path(__file__).parent
-    sources = b"".join(path.read_bytes() for path in sorted([*folder.glob("*.py"), *folder.parent.glob("*.py")]))
+    sources = b"".join(
+        path.read_bytes() for path in sorted([*folder.glob("*.py"), *folder.parent.glob("*.py")])
+    )
     return int.from_bytes(hashlib.sha256(sources).digest()[:7])
 
 
@@ -45,7 +47,20 @@ def _kernels(version: int) -> tuple[Any, Any]:
                 end_word = (first + count + sizes.trail_symbols) * width + 31 >> 5
                 fill_words(scratch.bits, end_word - first_word, address, i64(DATA), first_word)
                 first_bit = first * width - first_word * 32
-                send_tile(modem, fading, filters, sizes, scratch, deviation, address, i64(0), first, count, scratch.bits, first_bit)
+                send_tile(
+                    modem,
+                    fading,
+                    filters,
+                    sizes,
+                    scratch,
+                    deviation,
+                    address,
+                    i64(0),
+                    first,
+                    count,
+                    scratch.bits,
+                    first_bit,
+                )
                 unit = count_errors(sizes, scratch, width, first, count, counts[index], unit)
             close_unit(counts[index], unit)
         return version
@@ -76,14 +91,29 @@ def _kernels(version: int) -> tuple[Any, Any]:
                 first = count = cursor = 0
                 while True:
                     if attempt:
-                        first, count, cursor = next_retry(framed.pending, pending, cursor, first + count, n, width, sizes)
+                        first, count, cursor = next_retry(
+                            framed.pending, pending, cursor, first + count, n, width, sizes
+                        )
                     else:
                         first += count
                         count = min(sizes.tile_symbols, sizes.block_symbols - first)
                     if count <= 0:
                         break
                     first_bit = lead * n + first * width
-                    send_tile(modem, fading, filters, sizes, scratch, deviation, address, attempt, first, count, framed.sent, first_bit)
+                    send_tile(
+                        modem,
+                        fading,
+                        filters,
+                        sizes,
+                        scratch,
+                        deviation,
+                        address,
+                        attempt,
+                        first,
+                        count,
+                        framed.sent,
+                        first_bit,
+                    )
                     pack_labels(scratch.decided, count, width, framed.received, first * width)
                     if not attempt:
                         unit = count_errors(sizes, scratch, width, first, count, counts[index], unit)

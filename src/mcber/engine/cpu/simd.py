@@ -42,7 +42,9 @@ def _part(function: _Function, **options: bool) -> _Function:
     compiled: Any = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
     # Numba would compile it again for each constant that it is called with.
     template_for = compiled.get_call_template
-    compiled.get_call_template = lambda given, keywords: template_for(tuple(map(types.unliteral, given)), keywords)
+    compiled.get_call_template = lambda given, keywords: template_for(
+        tuple(map(types.unliteral, given)), keywords
+    )
     return cast(_Function, compiled)
 
 
@@ -66,6 +68,10 @@ def entry(function: _Function) -> _Function:
     compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # no folder is writable
         compiled.enable_caching()
+    # Before it loads a kernel, Numba imports all that it would need to compile one. That is a third of a short
+    # run, and these kernels call none of it.
+    if load_only := getattr(compiled._cache, "_load_overload", None):
+        compiled._cache.load_overload = load_only
     return cast(_Function, compiled)
 
 
@@ -110,7 +116,9 @@ class _Emitter:
 
     def call(self, name: str, returns: Any, *arguments: Any) -> Any:
         prototype = ir.FunctionType(returns, [argument.type for argument in arguments])
-        return self.ir.call(cgutils.get_or_insert_function(self.ir.module, prototype, f"llvm.{name}"), arguments)
+        return self.ir.call(
+            cgutils.get_or_insert_function(self.ir.module, prototype, f"llvm.{name}"), arguments
+        )
 
     def math(self, name: str, *arguments: Any) -> Any:
         vector = arguments[0].type
@@ -146,7 +154,9 @@ def _define(key: Any, emit: Callable[..., Any], forms: Sequence[tuple[Any, ...]]
         # Unaligned, each spilled register would straddle two cache lines. llvmlite prints the alignment only
         # beside another attribute.
         builder.function.attributes.alignstack = 64
-        builder.function.attributes.add("nounwind" if "alwaysinline" in builder.function.attributes else "noinline")
+        builder.function.attributes.add(
+            "nounwind" if "alwaysinline" in builder.function.attributes else "noinline"
+        )
         result = emit(emitter, *map(emitter.convert, values, called.args, form[1:]))
         return context.get_dummy_value() if result is None else result
 
@@ -258,15 +268,21 @@ def gather(emitter: _Emitter, data: Any, offset: Any, indices: Any) -> Any:
 def permute(emitter: _Emitter, data: Any, offset: Any, indices: Any) -> Any:
     """``data[offset + indices % REGISTER]``, much faster than ``gather``."""
     if _PERMUTE is None:
-        return gather(emitter, data, offset, emitter.ir.and_(indices, emitter.splat(_I32(REGISTER - 1), LANES)))
+        return gather(
+            emitter, data, offset, emitter.ir.and_(indices, emitter.splat(_I32(REGISTER - 1), LANES))
+        )
     register = ir.VectorType(_I32, REGISTER)
     table = emitter.ir.load(emitter.address(data, offset, register), align=4)
     parts = [
-        emitter.call(f"x86.{_PERMUTE}", register, table, emitter.shuffle(indices, indices, range(at, at + REGISTER)))
+        emitter.call(
+            f"x86.{_PERMUTE}", register, table, emitter.shuffle(indices, indices, range(at, at + REGISTER))
+        )
         for at in range(0, LANES, REGISTER)
     ]
     halves = [emitter.shuffle(parts[at], parts[at + 1], range(LANES // 2)) for at in (0, 2)]
-    return emitter.ir.bitcast(emitter.shuffle(halves[0], halves[1], range(LANES)), ir.VectorType(data.type.pointee, LANES))
+    return emitter.ir.bitcast(
+        emitter.shuffle(halves[0], halves[1], range(LANES)), ir.VectorType(data.type.pointee, LANES)
+    )
 
 
 @_operation((_FLOATS, _FLOATS, _FLOATS, _FLOATS))
@@ -364,7 +380,9 @@ def zip_first(emitter: _Emitter, even: Any, odd: Any) -> Any:
 
 @_operation((_FLOATS, _FLOATS, _FLOATS), (_WORDS, _WORDS, _WORDS))
 def zip_second(emitter: _Emitter, even: Any, odd: Any) -> Any:
-    return emitter.shuffle(even, odd, [lane + offset for lane in range(LANES // 2, LANES) for offset in (0, LANES)])
+    return emitter.shuffle(
+        even, odd, [lane + offset for lane in range(LANES // 2, LANES) for offset in (0, LANES)]
+    )
 
 
 @_operation((_INDEX, types.uint64))

@@ -22,7 +22,9 @@ def _shape(taps: Any, symbols: Any, rail: int, first: int, count: int, plane: An
         else:
             for k in range(length):
                 from_own = fma(simd.load(own, first + at + k), simd.broadcast(taps, 2 * k), from_own)
-                from_other = fma(simd.load(other, first + at + k), simd.broadcast(taps, 2 * k + 1), from_other)
+                from_other = fma(
+                    simd.load(other, first + at + k), simd.broadcast(taps, 2 * k + 1), from_other
+                )
             simd.store(plane, at, from_own + from_other)
 
 
@@ -69,8 +71,17 @@ def pass_waveform(
             simd.store(samples[rail], at, 0.0)
     for rail in range(rails // width):
         for phase in range(phases):
-            _shape(filters.transmit[phase], symbols, rail, lead + plane_first + filters.transmit_first, plane_count, plane)
-            add_normals(plane, plane_count, deviation, address, tag | (rail * phases + phase), first + plane_first)
+            _shape(
+                filters.transmit[phase],
+                symbols,
+                rail,
+                lead + plane_first + filters.transmit_first,
+                plane_count,
+                plane,
+            )
+            add_normals(
+                plane, plane_count, deviation, address, tag | (rail * phases + phase), first + plane_first
+            )
             _match(filters.receive[phase], plane, skipped, count, samples, rail)
 
 

@@ -61,10 +61,21 @@ def _taps(filters: Filters | None) -> _Taps:
     rows, lengths, firsts = [], [], []
     for taps, first in [(filters.transmit, filters.transmit_first), (filters.receive, filters.receive_first)]:
         length = first % 4 + taps.shape[1]
-        rows.append(np.pad(taps, [(0, 0), (first % 4, -length % 4), (0, 0)]).swapaxes(1, 2).reshape(phases, -1))
+        rows.append(
+            np.pad(taps, [(0, 0), (first % 4, -length % 4), (0, 0)]).swapaxes(1, 2).reshape(phases, -1)
+        )
         lengths.append(length)
         firsts.append(first - first % 4)
-    return _Taps(PulseKind.LONG, np.hstack(rows).ravel(), rails, phases, lengths[0], lengths[1], firsts[1], -sum(firsts))
+    return _Taps(
+        PulseKind.LONG,
+        np.hstack(rows).ravel(),
+        rails,
+        phases,
+        lengths[0],
+        lengths[1],
+        firsts[1],
+        -sum(firsts),
+    )
 
 
 def _cut(plan: Plan, capacity: int) -> tuple[int, int]:
@@ -83,7 +94,9 @@ def _cut(plan: Plan, capacity: int) -> tuple[int, int]:
     return span, span
 
 
-def _shared_layout(plan: Plan, taps: _Taps, shared_taps: bool, span: int, tile: int) -> tuple[dict[str, int], int]:
+def _shared_layout(
+    plan: Plan, taps: _Taps, shared_taps: bool, span: int, tile: int
+) -> tuple[dict[str, int], int]:
     width, coded, is_long = plan.modem.bits_per_symbol, plan.frames is not None, taps.pulse == PulseKind.LONG
     quad_symbols = _to_quads(tile + 3)
     # Streams start and end on a Philox call or a group of frames, and are read two words past their end.
@@ -123,7 +136,12 @@ def _fit(plan: Plan, taps: _Taps) -> tuple[bool, int, int, dict[str, int], int]:
 
 
 def launch_of(plan: Plan) -> Launch:
-    modem, taps, frames, fades = plan.modem, _taps(plan.filters), plan.frames or _NO_FRAMES, plan.fades or Fades(0, 1, 0)
+    modem, taps, frames, fades = (
+        plan.modem,
+        _taps(plan.filters),
+        plan.frames or _NO_FRAMES,
+        plan.fades or Fades(0, 1, 0),
+    )
     shared_taps, span, tile, offsets, shared_bytes = _fit(plan, taps)
     variant = Variant(taps.pulse, taps.rails, shared_taps, plan.frames is not None)
     if variant == Variant() and plan.fades is None:
@@ -137,7 +155,12 @@ def launch_of(plan: Plan) -> Launch:
         return ints(**{name: getattr(table, name) for name in names.split()})
 
     arguments = {
-        **ints(block_symbols=plan.layout.symbols, unit_symbols=plan.layout.unit_symbols, span_symbols=span, tile_symbols=tile),
+        **ints(
+            block_symbols=plan.layout.symbols,
+            unit_symbols=plan.layout.unit_symbols,
+            span_symbols=span,
+            tile_symbols=tile,
+        ),
         **ints(lead_symbols=taps.lead_symbols, trail_symbols=max(0, taps.reach_symbols - taps.lead_symbols)),
         **fields(modem, "bits_per_symbol rails decision levels_i levels_q"),
         **dict(zip(["u_i", "u_q", "u_1", "v_i", "v_q", "v_1"], modem.to_decision.ravel(), strict=True)),

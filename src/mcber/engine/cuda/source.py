@@ -10,7 +10,9 @@ from mcber.shipped_files import shipped_folder
 KERNEL_NAME = "count_blocks"
 THREADS = 256
 COMPILE_OPTIONS = ("--std=c++17", "--prec-sqrt=false", "--prec-div=false")
-_FILES = "arguments.cuh random.cuh bits.cuh modem.cuh channel.cuh counting.cuh frames.cuh count_blocks.cu".split()
+_FILES = (
+    ["arguments.cuh", "random.cuh", "bits.cuh", "modem.cuh", "channel.cuh", "counting.cuh", "frames.cuh", "count_blocks.cu"]
+)
 
 
 class PulseKind(IntEnum):
@@ -31,7 +33,12 @@ class Variant(NamedTuple):
 
 
 VARIANTS = (
-    *(Variant(plain_rails=rails, plain_decision=decision) for rails in (1, 2) for decision in Decision if (rails, decision) != (1, Decision.SECTOR)),
+    *(
+        Variant(plain_rails=rails, plain_decision=decision)
+        for rails in (1, 2)
+        for decision in Decision
+        if (rails, decision) != (1, Decision.SECTOR)
+    ),
     *(Variant(coded=coded) for coded in (False, True)),
     *(
         Variant(pulse, tap_rails, shared_taps, coded)
