@@ -5,8 +5,8 @@ import functools
 import hashlib
 import json
 import typing
-from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar, Self, TypeVar
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
 import pydantic
@@ -49,8 +49,9 @@ class Value:
     """What a study file calls this class, where there is a choice."""
 
     def __post_init__(self) -> None:
+        annotations = _annotations(cast(Hashable, type(self)))
         for field in dataclasses.fields(self):
-            annotation = _annotations(type(self))[field.name]
+            annotation = annotations[field.name]
             if typing.get_origin(annotation) is typing.Annotated:
                 self._set(field.name, validated(field.name, getattr(self, field.name), annotation))
         self._check()

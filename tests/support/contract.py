@@ -47,7 +47,9 @@ LINKS = {
     "rrc": mc.Link("16-qam", pulse=mc.RootRaisedCosine(0.2, 5, 3)),
     "rrc passband": mc.Link("8-psk", pulse=RRC, carrier=WHOLE),
     "rrc real passband": mc.Link("bpsk", pulse=mc.RootRaisedCosine(0.5, 20, 6), carrier=WHOLE),
-    "rrc everything": mc.Link(SCATTERED, pulse=RRC, carrier=TURNING, channel=mc.Rician(2, 7, gain=0.2), receiver=ERRORS),
+    "rrc everything": mc.Link(
+        SCATTERED, pulse=RRC, carrier=TURNING, channel=mc.Rician(2, 7, gain=0.2), receiver=ERRORS
+    ),
     "rrc early": mc.Link("4-pam", pulse=RRC, receiver=mc.Receiver(timing_error=-0.27)),
     "custom taps": mc.Link("4-qam", pulse=mc.CustomPulse([1, 3, 2, 0.5, -0.2], 3), receiver=ERRORS),
     "fewer taps than samples": mc.Link("bpsk", pulse=mc.CustomPulse([1, 2], 5)),
@@ -68,10 +70,18 @@ LINKS = {
     "coded rect": mc.Link("4-pam", pulse=RECT, code=mc.Hamming()),
     "coded rect passband": mc.Link("qpsk", pulse=RECT, carrier=TURNING, code=mc.Golay(), arq=mc.ARQ(1)),
     "coded rrc": mc.Link("bpsk", pulse=RRC, carrier=WHOLE, code=CODE_14_10, arq=mc.ARQ(3, CRC_5)),
-    "coded everything": mc.Link("8-psk", pulse=RRC, carrier=TURNING, channel=mc.Rician(4, 5), receiver=ERRORS, code=mc.Golay(), arq=mc.ARQ(3)),
+    "coded everything": mc.Link(
+        "8-psk",
+        pulse=RRC,
+        carrier=TURNING,
+        channel=mc.Rician(4, 5),
+        receiver=ERRORS,
+        code=mc.Golay(),
+        arq=mc.ARQ(3),
+    ),
     "coded long": mc.Link("bpsk", pulse=LONG, code=mc.Hamming()),
     "coded long passband": mc.Link("4096-qam", pulse=LONG, carrier=LOW, code=mc.Repetition(3)),
-}  # fmt: skip
+}
 
 # Across the point where the block index needs its high word.
 BLOCKS = range(2**32 - 1, 2**32 + 1)

@@ -45,7 +45,7 @@ CODE_14_10 = mc.LinearCode(
 )
 CRC_5, CRC_8 = "x^5+x^4+x^2+1", "x^8+x^7+x^4+x^3+x+1"
 
-# At crossover 0.05, where the code detects and then corrects on the last try: retransmissions, FER, throughput
+# The code detects, and corrects on the last try. At crossover 0.05: retransmissions, FER, throughput
 ARQ_FORM_1 = [
     (0, 1.516347e-01, 0.714286),
     (1, 7.963991e-02, 0.473030),

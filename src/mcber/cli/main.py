@@ -13,7 +13,21 @@ import click
 from mcber.errors import InputError
 from mcber.version import __version__
 
-_COMMANDS = ["run", "studies", "show", "plot", "compare", "merge", "theory", "inspect", "code", "quantize", "send", "bench", "selftest"]
+_COMMANDS = [
+    "run",
+    "studies",
+    "show",
+    "plot",
+    "compare",
+    "merge",
+    "theory",
+    "inspect",
+    "code",
+    "quantize",
+    "send",
+    "bench",
+    "selftest",
+]
 
 
 class _Commands(click.Group):
@@ -50,7 +64,7 @@ def main() -> None:
     """
     # Our matrices are small, and idle BLAS threads spin on the cores that the kernels need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make a great many objects that live to the end, and collecting them costs a third of a short run.
+    # Imports make many objects that live to the end. Collecting them costs a third of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):

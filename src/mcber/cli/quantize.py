@@ -7,7 +7,20 @@ from mcber.cli.audio import recording_options, wav_paths
 from mcber.cli.output import format_option, print_rows, say
 from mcber.errors import refusal
 
-_TABLE = ["method", "order", "bits", "mse", "sqnr_db", "entropy", "step", "granular_mse", "overload_mse", "iterations", "prediction_mse", "file"]
+_TABLE = [
+    "method",
+    "order",
+    "bits",
+    "mse",
+    "sqnr_db",
+    "entropy",
+    "step",
+    "granular_mse",
+    "overload_mse",
+    "iterations",
+    "prediction_mse",
+    "file",
+]
 
 
 @click.command(short_help="Quantize a recording, and report what is lost.")

@@ -46,8 +46,8 @@ def command(
 ) -> None:
     """Send FILE through a quantizer, a source code and a link, and back.
 
-    By default: 6-bit Lloyd-Max, fixed length, and uncoded BPSK on a 2 MHz carrier at a BER of 0.05. Add a code
-    with, say, --set code=golay --set arq.retransmissions=3.
+    By default: 6-bit Lloyd-Max, fixed length, and uncoded BPSK on a 2 MHz carrier at a BER of 0.05.
+    Add a code with, say, --set code=golay --set arq.retransmissions=3.
     """
     from mcber.source.methods import design
     from mcber.source.recording import read_recording, write_wav

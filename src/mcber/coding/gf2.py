@@ -13,8 +13,8 @@ Words = NDArray[np.uint64]
 
 def multiply(left: Bits, right: Bits) -> Bits:
     # Through float32, which is exact for these sums and has fast matrix products.
-    product: Bits = (left.astype(np.float32) @ right.astype(np.float32)).astype(np.uint8) & 1
-    return product
+    sums: Bits = (left.astype(np.float32) @ right.astype(np.float32)).astype(np.uint8)
+    return sums & np.uint8(1)
 
 
 def row_reduce(matrix: Bits) -> tuple[Bits, list[int]]:

@@ -44,7 +44,7 @@ class Chain:
     stream: stream.Stream
 
     def run(self, bits: Bits, first_symbol: int, attempt: int = 0) -> Signals:
-        """Send bits that start at a symbol of the block, and keep all but the halo of neighbours at each end."""
+        """Send bits that start at a symbol of the block, and keep all but the neighbours at each end."""
         link, modulation, layout = self.link, modulation_of(self.link), layout_of(self.link)
         pulse, carrier = link.pulse, link.carrier
         step = pulse.samples_per_symbol if pulse else 1

@@ -40,5 +40,6 @@ def disagreement(count_blocks: CountBlocks, link: Link) -> str | None:
             if (
                 np.abs(counted[tally] - expected[tally]) > [slack[tally], slack[tally] * unit_slack[tally]]
             ).any():
-                return f"{tally.name.lower()} and their squares are {counted[tally].tolist()}, not {expected[tally].tolist()}, for {link}"
+                found, wanted = counted[tally].tolist(), expected[tally].tolist()
+                return f"{tally.name.lower()} and their squares are {found}, not {wanted}, for {link}"
     return None

@@ -35,7 +35,7 @@ class Counts:
     sizes: Integers
     """[..., Size]"""
     tallies: NDArray[Any]
-    """[..., Tally, (total, sum over units of the square)]: int64, or float64 weights in importance sampling."""
+    """[..., Tally, (total, sum over units of the square)]: int64, or importance weights as float64."""
 
     @classmethod
     def zero(cls) -> Self:

@@ -91,7 +91,7 @@ def _lines(modulation: Modulation) -> tuple[Floats, Floats]:
 
 
 def _tilted_choices(tilts: Floats, others: Floats, alphabet: Floats) -> tuple[Floats, Floats, Floats]:
-    """For [tilt, neighbour, choice]: its share of the exponent and its probability; and each tilt's log MGF."""
+    """For [tilt, neighbour, choice]: its share of the exponent, and its chance; and each tilt's log MGF."""
     exponents = np.einsum("ta,kab->tkb", tilts, others) @ alphabet.T
     largest = exponents.max(axis=2, keepdims=True)
     weights = np.exp(exponents - largest)
@@ -121,7 +121,7 @@ def _solve(
     normals: Floats, gaps: Floats, covariance: Floats, others: Floats, alphabets: list[Floats]
 ) -> Floats:
     """The size of the tilt that moves the mean across each gap. Any size is valid, so roughly will do."""
-    high = np.maximum(gaps, 1e-12) / ((normals @ covariance) * normals).sum(axis=1)
+    high: Floats = np.maximum(gaps, 1e-12) / ((normals @ covariance) * normals).sum(axis=1)
     if not len(others):
         return high
     peak_power = sum((alphabet**2).sum(axis=1).max() for alphabet in alphabets) * (others**2).sum()
@@ -130,7 +130,8 @@ def _solve(
         middle = np.sqrt(low * high)
         short = _log_mgf(normals * middle[:, None], covariance, others, alphabets)[1] < gaps * middle
         low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.sqrt(low * high)
+    sizes: Floats = np.sqrt(low * high)
+    return sizes
 
 
 @functools.lru_cache(maxsize=4)

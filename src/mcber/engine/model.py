@@ -97,7 +97,7 @@ def _describe(thing: Any, home: str | None, seen: set[int]) -> str:
 
 def _is_users(thing: Any, home: str | None) -> bool:
     if thing.__module__ in (home, "__main__", None):
-        return thing.__module__ != "functools"
+        return bool(thing.__module__ != "functools")
     file = getattr(inspect.getmodule(thing), "__file__", None)
     installed = ("site-packages", "dist-packages", functools.__file__.removesuffix("functools.py"))
     return (

@@ -102,9 +102,9 @@ def lower(link: Link) -> Plan:
     return Plan(
         layout_of(link),
         _modem(link),
-        fading and Fades(fading.coherence_symbols, fading.line_of_sight, fading.scatter_deviation),
-        link.pulse and _filters(link, link.pulse),
-        link.framing and _frames(link.framing),
+        Fades(fading.coherence_symbols, fading.line_of_sight, fading.scatter_deviation) if fading else None,
+        _filters(link, link.pulse) if link.pulse else None,
+        _frames(link.framing) if link.framing else None,
     )
 
 

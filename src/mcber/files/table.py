@@ -61,8 +61,8 @@ class Table:
         ]
         if grouped and sum("," in cell for cell in cells) == len(grouped) < len(cells):
             raise InputError(
-                f"line {self.line_numbers[grouped[0]]}: the comma in {cells[grouped[0]]!r} is ambiguous, as it "
-                "may mark decimals or thousands; write the number with a decimal point, or with no separator"
+                f"line {self.line_numbers[grouped[0]]}: the comma in {cells[grouped[0]]!r} is ambiguous, "
+                "as it may mark decimals or thousands; write it with a decimal point, or with no separator"
             )
         return values
 
@@ -116,7 +116,8 @@ def _table(lines: dict[int, str], width: Width) -> Table:
     for number, row in zip(data, rows, strict=True):
         if len(row) != len(rows[0]) and (len(names) < count or separator == " " or len(row) == 1):
             raise InputError(
-                f"line {number} has {len(row)} columns where line {first} has {len(rows[0])}: {lines[number][:60]!r}"
+                f"line {number} has {len(row)} columns where line {first} has {len(rows[0])}: "
+                f"{lines[number][:60]!r}"
             )
     if names and len(names) < count:
         if len(names) > 1 and separator == "," and not any("." in line for line in data.values()):
@@ -155,8 +156,8 @@ def _separator_of_plain_pairs(data: dict[int, str], above: list[str], width: Wid
         return " "
     number, line = next(iter(data.items()))
     raise InputError(
-        f"line {number}: {line.strip()!r} is ambiguous, as it may be two numbers or one with a decimal comma; "
-        "add a header line that names the columns, or use decimal points"
+        f"line {number}: {line.strip()!r} is ambiguous, as it may be two numbers or one with a "
+        "decimal comma; add a header line that names the columns, or use decimal points"
     )
 
 

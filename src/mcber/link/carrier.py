@@ -29,12 +29,14 @@ class Carrier(Value):
     def upconvert(self, baseband: ArrayLike, samples_per_symbol: int, first_symbol: int = 0) -> Floats:
         """The passband waveform of a baseband one that starts with symbol ``first_symbol``."""
         baseband = np.ravel(baseband)
-        return (baseband * self._oscillator(baseband.size, samples_per_symbol, first_symbol)).real.copy()
+        mixed: Complexes = baseband * self._oscillator(baseband.size, samples_per_symbol, first_symbol)
+        return mixed.real.copy()
 
     def downconvert(self, passband: ArrayLike, samples_per_symbol: int, first_symbol: int = 0) -> Complexes:
         """The baseband waveform, still with the image at twice the carrier that a matched filter removes."""
         passband = np.ravel(passband)
-        return passband * self._oscillator(passband.size, samples_per_symbol, first_symbol).conj()
+        mixed: Complexes = passband * self._oscillator(passband.size, samples_per_symbol, first_symbol).conj()
+        return mixed
 
     def __str__(self) -> str:
         return f"{self.frequency_hz:g} Hz at {self.symbol_rate_hz:g} symbols/s"
@@ -46,7 +48,7 @@ class Carrier(Value):
         )
         sample_cycles = np.arange(samples_per_symbol) * self.cycles_per_symbol / samples_per_symbol
         at_symbols, within_symbol = np.exp(2j * np.pi * symbol_cycles), np.exp(2j * np.pi * sample_cycles)
-        return np.outer(at_symbols, math.sqrt(2) * within_symbol).ravel()[:size]
+        return np.outer(at_symbols, math.sqrt(2) * within_symbol).ravel()[:size].astype(complex, copy=False)
 
 
 def check_band(carrier: Carrier, pulse: Pulse) -> None:

@@ -76,7 +76,9 @@ def equivalents_of(link: Link) -> tuple[Equivalent, ...]:
     equivalents = []
     for turn in _image_turns(carrier.cycles_per_symbol if carrier else 0, strength):
         responses = as_matrices(direct[kept], turn * image[kept])
-        equivalents.append(Equivalent(responses[0], responses[1:], as_matrices(variance, turn * noise_image)))
+        equivalents.append(
+            Equivalent(responses[0], responses[1:], as_matrices(complex(variance), turn * noise_image))
+        )
     return tuple(equivalents)
 
 

@@ -135,7 +135,8 @@ class GridModulation(_Regular):
     @functools.cached_property
     def points(self) -> Complexes:
         in_phase, quadrature = (np.arange(count) - (count - 1) / 2 for count in self.levels)
-        return read_only(np.add.outer(in_phase, 1j * quadrature).ravel() * self.spacing)
+        points: Complexes = np.add.outer(in_phase, 1j * quadrature).ravel() * self.spacing
+        return read_only(points)
 
     @functools.cached_property
     def point_labels(self) -> Integers:

@@ -82,7 +82,8 @@ class Pulse(Value):
 
 def _convolve(signal: Samples, taps: Floats) -> Samples:
     if np.iscomplexobj(signal):  # NumPy's complex convolution is several times slower than two real ones
-        return np.convolve(signal.real, taps) + 1j * np.convolve(signal.imag, taps)
+        both: Samples = np.convolve(signal.real, taps) + 1j * np.convolve(signal.imag, taps)
+        return both
     return np.convolve(signal, taps)
 
 
@@ -111,7 +112,7 @@ class Rectangular(Pulse):
 
     def _delayed(self, whole_samples: int, fraction: float) -> Floats:
         step = self.samples_per_symbol
-        weights = np.r_[1 - fraction, np.ones(step - 1), fraction]
+        weights: Floats = np.r_[1 - fraction, np.ones(step - 1), fraction]
         # Partly covered samples give each symbol its true share of the window, but let in too little
         # noise. Spreading the weights about their mean within one symbol restores that and keeps the shares.
         boundary = step - whole_samples % step

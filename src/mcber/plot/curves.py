@@ -95,9 +95,8 @@ def plot_curves(
         if isinstance(curve, MeasuredCurve):
             lowest += draw_points(ax, x, curve.ber, curve.ber, curve.ber, look, filled=True)
             continue
-        lowest += draw_points(
-            ax, x, *(getattr(curve, shown + end) for end in ("", "_low", "_high")), look=look, filled=False
-        )
+        value, low, high = (getattr(curve, shown + end) for end in ("", "_low", "_high"))
+        lowest += draw_points(ax, x, value, low, high, look, filled=False)
         for kind in _kinds_of_line(curve, shown, theory, ideal, bounds):
             draw_line(ax, *_smooth(curve, axis, f"{shown}_{kind}"), kind, look)
     ax.set(xlabel=AXIS_TITLES[axis], xscale="log" if axis == "crossover" else "linear")
@@ -145,10 +144,11 @@ def _smooth(curve: Curve, axis: AxisName, column: str) -> tuple[Floats, Floats]:
     if known.size < 2 or curve.link is None:
         return x[known], y[known]
     warp, unwarp = (np.log, np.exp) if axis == "crossover" else (np.positive, np.positive)
+    first, last = warp(x[known[[0, -1]]])
     if known.size < _ENOUGH_TO_INTERPOLATE:
-        fine = unwarp(np.linspace(*warp(x[known[[0, -1]]]), _SMOOTH_POINTS // 4))
+        fine = unwarp(np.linspace(first, last, _SMOOTH_POINTS // 4))
         return fine, theory_columns(curve.link, Axis(axis, tuple(fine.tolist())))[column]
-    fine = np.linspace(*warp(x[known[[0, -1]]]), _SMOOTH_POINTS)
+    fine = np.linspace(first, last, _SMOOTH_POINTS)
     return unwarp(fine), np.exp(PchipInterpolator(warp(x[known]), np.log(y[known]))(fine))
 
 
@@ -158,10 +158,19 @@ def draw_points(
     """Returns the lowest values that should stay in view."""
     counted, clean = y > 0, (y == 0) & (high > 0)
     ax.errorbar(
-        x[counted], y[counted], np.maximum([y - low, high - y], 0)[:, counted], label=literal(look.label),
-        linestyle="none", marker=look.marker, markersize=5, color=look.color,
-        markerfacecolor=look.color if filled else "none", elinewidth=0.9, capsize=0 if filled else 2, zorder=3,
-    )  # fmt: skip
+        x[counted],
+        y[counted],
+        np.maximum([y - low, high - y], 0)[:, counted],
+        label=literal(look.label),
+        linestyle="none",
+        marker=look.marker,
+        markersize=5,
+        color=look.color,
+        markerfacecolor=look.color if filled else "none",
+        elinewidth=0.9,
+        capsize=0 if filled else 2,
+        zorder=3,
+    )
     if clean.any():
         ax.plot(x[clean], high[clean], linestyle="none", marker=11, markersize=7, color=look.color, zorder=3)
         ax.plot(

@@ -2,9 +2,10 @@
 
 import textwrap
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from matplotlib.axes import Axes
+from matplotlib.container import Container
 
 from mcber.plot.style import COLORS, MARKERS, find_fonts, literal
 
@@ -48,10 +49,10 @@ def looks_of(names: Sequence[str], already_drawn: int) -> tuple[str, list[Look]]
 
 def add_legend(ax: Axes, title: str) -> None:
     """Of everything on the axes that has a label, curves first and each label once."""
-    handles, labels = ax.get_legend_handles_labels()
+    handles, labels = cast(tuple[list[Any], list[str]], ax.get_legend_handles_labels())
     entries: dict[str, Any] = {}
     for handle, label in sorted(
-        zip(handles, labels, strict=True), key=lambda pair: pair[0] not in ax.containers
+        zip(handles, labels, strict=True), key=lambda pair: not isinstance(pair[0], Container)
     ):
         entries.setdefault(label, handle)
     is_small = (

@@ -37,7 +37,7 @@ def plot_files(
         if not curves:
             raise refusal("--curve", ", ".join(wanted), f"is in none of the names: {'; '.join(uses)}")
     if against == "retransmissions" or (against is None and _sweeps_retransmissions(curves)):
-        rates = [style["rate"]] if style["rate"] else ["fer", "throughput"]
+        rates: list[Any] = [style["rate"]] if style["rate"] else ["fer", "throughput"]
         figure = Figure((6.4, 3.6 * len(rates)))
         axes = figure.subplots(len(rates), sharex=True, squeeze=False, gridspec_kw={"hspace": 0.08})[:, 0]
         for ax, rate in zip(axes, rates, strict=True):

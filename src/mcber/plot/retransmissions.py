@@ -24,7 +24,7 @@ def plot_retransmissions(
     rate: Rate = "fer",
     theory: bool = True,
 ) -> Axes:
-    """Join the curves of links that differ only in ``retransmissions``, with one line for each noise level."""
+    """Join the curves of links that differ only in ``retransmissions``, one line for each noise level."""
     shown, families, names = check_rate(rate), defaultdict(list), {}
     for curve in drawables_of(curves):
         if isinstance(curve, Curve) and curve.link is not None and curve.link.arq is not None:

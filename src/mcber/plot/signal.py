@@ -76,10 +76,16 @@ def plot_constellation(
         crowded = modulation.is_real and points.size > 8
         for point, label in zip(points, modulation.point_labels, strict=True):
             ax.annotate(
-                f"{label:0{modulation.bits_per_symbol}b}", (point.real, point.imag), (0, 5), textcoords="offset points",
-                ha="center", rotation=90 * crowded, fontsize=9 if points.size <= 16 else 6, family="monospace",
+                f"{label:0{modulation.bits_per_symbol}b}",
+                (point.real, point.imag),
+                (0, 5),
+                textcoords="offset points",
+                ha="center",
+                rotation=90 * crowded,
+                fontsize=9 if points.size <= 16 else 6,
+                family="monospace",
                 path_effects=[patheffects.withStroke(linewidth=2, foreground="white")],
-            )  # fmt: skip
+            )
     reach = 1.25 * max(
         np.abs(points.view(float)).max(), min(np.quantile(np.abs(stages.samples.view(float)), 0.99), 4)
     )
@@ -97,7 +103,7 @@ def plot_constellation(
 
 
 def _filtered(link: Link, pulse: Pulse, stages: Signals) -> tuple[Floats, Samples]:
-    """The matched filter's output at every sample, against the time in symbols; decisions are at whole times."""
+    """The matched filter's output at every sample, against time in symbols; decisions are at whole times."""
     first, weights = pulse.matched_taps(link.receiver.timing_error)
     output = np.correlate(stages.demodulated, weights, "valid")
     times = (np.arange(output.size) - first) / pulse.samples_per_symbol

@@ -39,7 +39,8 @@ def checked_samples(samples: ArrayLike) -> Floats:
     flat = array.astype(float, copy=False).ravel("F")
     if not (sound := np.abs(flat) <= _LARGEST_SAMPLE).all():
         raise InputError(
-            f"sample {sound.argmin() + 1} of the signal is {flat[sound.argmin()]}; all must be finite, none NaN, and below 1e100"
+            f"sample {sound.argmin() + 1} of the signal is {flat[sound.argmin()]}; "
+            "all must be finite, none NaN, and below 1e100"
         )
     return flat
 
@@ -64,7 +65,8 @@ class Distribution:
 
     def squared_errors(self, cells: Floats, levels: Floats) -> Floats:
         centred = levels - self.mean
-        return np.maximum(cells[2] - 2 * centred * cells[1] + centred**2 * cells[0], 0)
+        errors: Floats = np.maximum(cells[2] - 2 * centred * cells[1] + centred**2 * cells[0], 0)
+        return errors
 
     @property
     def power(self) -> float:

@@ -62,7 +62,10 @@ class DPCM:
         return self._encode(samples)[2].reshape(np.shape(samples), order="F")
 
     def prediction_error(self, samples: ArrayLike) -> Floats:
-        return np.asarray(samples, float) - self._encode(samples)[1].reshape(np.shape(samples), order="F")
+        error: Floats = np.asarray(samples, float) - self._encode(samples)[1].reshape(
+            np.shape(samples), order="F"
+        )
+        return error
 
 
 @compiled
@@ -132,7 +135,7 @@ def dpcm(
             best = replace(
                 coder,
                 mse=mse,
-                sqnr_db=ratio_db(np.mean(flat**2), mse),
+                sqnr_db=ratio_db(float(np.mean(flat**2)), mse),
                 entropy=entropy_bits(np.bincount(indices).astype(float)),
                 prediction_mse=float(np.mean((flat - predictions) ** 2)),
             )

@@ -119,7 +119,7 @@ def uniform(source: Source, bits: int, *, range: tuple[float, float] | None = No
 
 
 def _best_step(source: Distribution, count: int) -> float:
-    places = np.arange(count) - (count - 1) / 2
+    places = np.arange(count, dtype=float) - (count - 1) / 2
     widest = 2 * max(source.high - source.mean, source.mean - source.low) / (count - 1)
 
     def cells_at(step: float) -> Floats:

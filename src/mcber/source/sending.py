@@ -78,7 +78,7 @@ def send(
             packets, np.split(delivery.bits, np.cumsum(list(map(len, encoded)))[:-1]), strict=True
         ):
             symbols[:] = coder.decode(arrived, symbols.size)
-        return bits.size, delivery.channel_bits, np.count_nonzero(bits != delivery.bits)
+        return bits.size, delivery.channel_bits, int(np.count_nonzero(bits != delivery.bits))
 
     with ThreadPoolExecutor(min(available_threads(), _MAX_THREADS)) as pool:
         source_bits, channel_bits, errors = map(
@@ -92,7 +92,7 @@ def send(
         channel_bits_per_sample=channel_bits / flat.size,
         ber=float(errors / source_bits),
         mse=mse,
-        snr_db=ratio_db(np.mean(flat**2), mse),
+        snr_db=ratio_db(float(np.mean(flat**2)), mse),
     )
 
 

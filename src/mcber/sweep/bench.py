@@ -74,7 +74,7 @@ def bench(
 ) -> list[dict[str, Any]]:
     """One row for each back end and link, with its speed and whether its BER agrees with theory.
 
-    With "auto", every back end that is found is timed. Without ``threads``, the CPU is timed on one and on all.
+    With "auto", every back end that is found is timed. Without ``threads``, the CPU runs on one and on all.
     """
     seconds = validated("seconds", seconds, Annotated[float, Field(gt=0, le=3600)]) / _ROUNDS
     places: list[dict[str, Any]] = []

@@ -125,7 +125,8 @@ def _prepared(name: BackendName, link: Link) -> tuple[Backend, list[str]]:
 def _ready(name: BackendName, stream_version: int, link: Link) -> tuple[Backend, list[str]]:
     if stream_version != STREAM_VERSION:
         raise InputError(
-            f"a worker has random stream version {STREAM_VERSION}, not {stream_version}; install the same mcber on all"
+            f"a worker has random stream version {STREAM_VERSION}, not {stream_version}; "
+            "install the same mcber on all"
         )
     with _opening:
         return _prepared(name, link)

@@ -139,9 +139,9 @@ class Curve:
         if framing:
             extra = Estimate.of(counts, Tally.RETRANSMISSIONS, Size.FRAMES, max(framing.tries - 1, 1))
             mean, low, high = (1 + (framing.tries - 1) * share for share in (extra.rate, *extra.interval()))
-            rate = framing.message_bits / framing.n
+            code_rate = framing.message_bits / framing.n
             columns |= _with_limits("mean_transmissions", mean, low, high)
-            columns |= _with_limits("throughput", rate / mean, rate / high, rate / low)
+            columns |= _with_limits("throughput", code_rate / mean, code_rate / high, code_rate / low)
         columns["stopped_by"] = np.array([point.stopped_by or "unfinished" for point in self._points])
         columns["seconds"] = np.array([point.seconds for point in self._points], float)
         return {name: read_only(columns[name]) for name in COLUMNS if name in columns}

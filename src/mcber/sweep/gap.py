@@ -61,7 +61,8 @@ def compare_measured(
         agrees &= is_close
         remarks.append(
             f"{curve.name}: the median gap to the {kind} BER of {nearest} is {gap:+.2f} dB "
-            f"({'worse' if gap > 0 else 'better'} than it); it {'agrees' if is_close else 'disagrees'} at a tolerance of {tolerance_db:g} dB."
+            f"({'worse' if gap > 0 else 'better'} than it); "
+            f"it {'agrees' if is_close else 'disagrees'} at a tolerance of {tolerance_db:g} dB."
         )
         remarks += [] if is_close else _hints(gap, nearest)
     return Comparison(agrees, rows, remarks)
@@ -93,12 +94,13 @@ def _hints(gap_db: float, link: Link) -> list[str]:
     slips = [
         (
             2,
-            f"3 dB: the noise variance may be {'N0' if gap_db > 0 else 'N0/4'} per real dimension, where it should be N0/2",
+            f"3 dB: the noise variance may be {'N0' if gap_db > 0 else 'N0/4'} per real dimension, "
+            "where it should be N0/2",
         ),
         (bits, f"10 log10 of the {bits} bits a symbol: Eb/N0 and Es/N0 may be mixed up"),
         (
             1 / rate,
-            f"10 log10 of the code rate {rate:.3g}: Eb may be counted per channel bit, not per information bit",
+            f"10 log10 of the code rate {rate:.3g}: Eb may be counted per channel bit",
         ),
         (step, f"10 log10 of the {step} samples a symbol: the SNR may be per sample"),
     ]

@@ -44,15 +44,15 @@ class Estimate:
             return self._clustered(miss)
 
     def _clustered(self, miss: float) -> tuple[Floats, Floats]:
-        """Clopper-Pearson, on counts divided by the size of a typical cluster. Exact where a unit is one trial."""
+        """Clopper-Pearson, on counts divided by a typical cluster's size. Exact where a unit is one trial."""
         total, rest, unit_size = self.total, self.trials - self.total, self.trials / self.units
         few_units = (stdtrit(self.units - 1, miss / 2) / ndtri(miss / 2)) ** 2 * self.units / (self.units - 1)
         cluster = self.variance * few_units / (total * rest / self.trials)
         cluster = np.where(
             np.isfinite(cluster) & (unit_size > 1), np.clip(cluster, self.units**-0.5, unit_size), unit_size
         )
-        # Clopper-Pearson's upper limit allows for one more error than was seen. Here that is one more cluster,
-        # and the fewer were seen, the nearer to a whole unit it may be.
+        # Clopper-Pearson's upper limit allows for one more error than was seen. Here that is one more
+        # cluster, and the fewer were seen, the nearer to a whole unit it may be.
         seen = np.where(total > 0, total**2 / self.squares, 0)
         unseen = cluster + (unit_size - cluster) / (1 + seen) ** 2
         upper_cluster = (cluster * total + unseen**2) / (total + unseen)

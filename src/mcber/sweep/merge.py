@@ -8,6 +8,7 @@ from dataclasses import replace
 from mcber.sweep.curve import Curve, Point, Run, identity
 from mcber.sweep.point import limit_met
 from mcber.sweep.resume import joined_backends, renamed_apart, with_theory
+from mcber.sweep.stop import StopReason
 from mcber.sweep.store import load
 
 Results = Curve | Iterable[Curve] | str | os.PathLike[str]
@@ -23,7 +24,7 @@ def curves_of(results: Results) -> list[Curve]:
 
 
 def merge(*results: Results) -> list[Curve]:
-    """Add the counts of curves that simulate the same thing with different seeds; keep the others as they are.
+    """Add the counts of curves that simulate the same thing with different seeds, and keep all others.
 
     Two runs with one seed share their first blocks, so only the longer is counted.
     """
@@ -36,7 +37,7 @@ def merge(*results: Results) -> list[Curve]:
 def _merged(curves: list[Curve]) -> Curve:
     first = curves[0]
     runs: dict[float, dict[int, Run]] = {}
-    reasons = {}
+    reasons: dict[float, StopReason | None] = {}
     for point in (point for curve in curves for point in curve._points):
         by_seed = runs.setdefault(point.value, {})
         for seed, run in point.runs.items():

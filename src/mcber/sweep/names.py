@@ -37,7 +37,7 @@ def _differences(parts: list[Any]) -> list[str]:
         return [""] * len(parts)
     if len(set(map(str, parts))) == len(set(parts)):
         return ["" if part is None else str(part) for part in parts]
-    tables = [{} if part is None else part.to_dict() for part in parts]
+    tables: list[dict[str, Any]] = [{} if part is None else part.to_dict() for part in parts]
     return [
         ", ".join(
             f"{key}={value:g}" if isinstance(value, float) else f"{key}={value}"

@@ -21,7 +21,7 @@ class Progress:
         self._points, self._done, self._last_line = points, 0, time.monotonic()
         self._plain = bool(shown) and not sys.stderr.isatty()
         self._bar = _live_bar() if shown is not False and sys.stderr.isatty() else None
-        self._task = self._bar and self._bar.add_task("", total=points, status="")
+        self._task = self._bar.add_task("", total=points, status="") if self._bar else None
 
     def __enter__(self) -> Self:
         if self._bar is not None:

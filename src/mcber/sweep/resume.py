@@ -19,7 +19,7 @@ from mcber.version import __version__
 
 
 def starting_curves(requests: Sequence[Request], stored: Sequence[Curve], say: Say) -> list[Curve]:
-    """One curve for each request, with all that is stored of it; then the stored curves that none asks for."""
+    """One curve for each request, with all that is stored of it; then the other stored curves."""
     curves, unclaimed, claimed = [_empty(request) for request in requests], list(stored), set()
     for by_name in (True, False):  # so that twins under two names each keep their own counts
         for index, (request, curve) in enumerate(zip(requests, curves, strict=True)):
@@ -42,7 +42,8 @@ def starting_curves(requests: Sequence[Request], stored: Sequence[Curve], say: S
     for old in unclaimed:
         if old.stream_version != STREAM_VERSION:
             say(
-                f"Keeping {old.name!r}, but not continuing it: it was made with version {old.stream_version} of the random stream."
+                f"Keeping {old.name!r}, but not continuing it: "
+                f"it was made with version {old.stream_version} of the random stream."
             )
         elif any(old.name == curve.name for curve in curves):
             say(f"Keeping the stored {old.name!r} apart: its link, model, method, axis or seed is another.")

@@ -158,7 +158,8 @@ def _wait_for(work: Callable[[], None], tick: Callable[[], None]) -> None:
 
     def run() -> None:
         try:
-            done.set_result(work())
+            work()
+            done.set_result(None)
         except BaseException as error:
             done.set_exception(error)
 

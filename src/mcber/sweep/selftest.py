@@ -46,7 +46,8 @@ def selftest(
     """With "auto", every back end that is found is checked, and one that is missing is no failure."""
     check_choice(backend, None)
     lines = [
-        f"mcber {__version__}, random stream {STREAM_VERSION}, Python {platform.python_version()}, {platform.platform()}",
+        f"mcber {__version__}, random stream {STREAM_VERSION}, "
+        f"Python {platform.python_version()}, {platform.platform()}",
         ", ".join(f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "numba", "h5py")),
     ]
     backends: list[Backend] = []
@@ -80,7 +81,7 @@ def _check(backend: Backend, link: Link, gpus: Sequence[int] | None, say: Say) -
         backend.prepare(link, say)
         row["reference"] = disagreement(lambda *task: backend.submit(*task).result(), link) or "ok"
         where = {"backend": "cuda", "gpus": gpus} if backend.name == "cuda" else {"backend": "cpu"}
-        curve = simulate(link, ebn0_db=3, errors=5000, progress=False, **where)  # type: ignore[arg-type]
+        curve = simulate(link, ebn0_db=3, errors=5000, progress=False, **where)
         agrees = compare(curve, significance=1e-6).agrees
         row["theory"] = "ok" if agrees else f"BER is {curve.ber[0]:.4e}, not {curve.ber_theory[0]:.4e}"
     except (CudaUnavailable, InputError) as error:

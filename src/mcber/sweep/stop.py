@@ -67,12 +67,12 @@ class Stop(Value):
 
     def share_done(self, total: Counts) -> float:
         """Roughly how far along a point is by its counts, from 0 to 1."""
-        shares = [_spent(total) / self.max_symbols]
+        shares = [float(_spent(total)) / self.max_symbols]
         if self.errors is not None:
-            shares.append(error_count(total) / self.errors)
+            shares.append(float(error_count(total)) / self.errors)
         if self.precision is not None and error_count(total):
             shares.append((self.precision / max(float(_normal_precision(total)), self.precision)) ** 2)
-        return min(float(max(shares)), 1.0)
+        return min(max(shares), 1.0)
 
 
 def error_count(counts: Counts) -> Floats:

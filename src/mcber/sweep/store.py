@@ -125,8 +125,8 @@ def load(path: str | os.PathLike[str]) -> list[Curve]:
                 raise InputError(f"{path} is HDF5, but not an mcber result file")
             if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
                 raise InputError(
-                    f"{path} has format version {version}, newer than the {FORMAT_VERSION} that mcber {__version__} "
-                    "reads; upgrade mcber"
+                    f"{path} has format version {version}, newer than the {FORMAT_VERSION} that "
+                    f"mcber {__version__} reads; upgrade mcber"
                 )
             try:
                 return [_read_curve(file[f"curves/{index:04}"]) for index in range(file.attrs["curve_count"])]

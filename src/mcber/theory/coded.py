@@ -81,7 +81,7 @@ def coded_rates(code: BlockCode, arq: ARQ | None, crossover: Floats) -> dict[str
 def describe_code(
     code: BlockCode, *, crossover: AxisValues | None = None, max_syndromes: int | None = None
 ) -> dict[str, Any]:
-    """The code's properties as plain data; with ``crossover``, also its error probabilities on that channel."""
+    """The code's properties as plain data; with ``crossover``, also its error probabilities there."""
 
     def text(rows: Bits) -> list[str]:
         return ["".join(map(str, row)) for row in rows.tolist()]

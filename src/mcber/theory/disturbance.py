@@ -76,7 +76,8 @@ class Disturbance:
         scaled = np.exp(self.log_mgf(arguments) - arguments * nearest - log_bound) / arguments
         for part in np.array_split(matter, 1 + matter.size * count // 1_000_000):
             tails[part] = (np.exp(-np.outer(distances[part] - nearest, arguments)) @ scaled).real
-        return np.maximum(tails, 0) * 2 / period * math.exp(log_bound)
+        tails *= 2 / period * math.exp(log_bound)
+        return np.maximum(tails, 0)
 
 
 def covariance_of_staying(

@@ -22,7 +22,8 @@ def _batches(rows: int, columns: int) -> Iterator[slice]:
 
 
 def _differing_bits(sent: Integers, decided: Integers) -> Floats:
-    return np.bitwise_count(sent ^ decided).astype(float)
+    bits: Floats = np.bitwise_count(sent ^ decided).astype(float)
+    return bits
 
 
 @functools.lru_cache(maxsize=8)

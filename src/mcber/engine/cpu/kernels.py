@@ -23,8 +23,8 @@ def _sources_digest() -> int:
 
 
 def _kernels(version: int) -> tuple[Any, Any]:
-    # Numba's disk cache sees a change in this file or in a closure, but none in the stages' files. Each kernel
-    # therefore closes over, and returns, a digest of them all.
+    # Numba's disk cache sees a change in this file or in a closure, but none in the stages' files. Each
+    # kernel therefore closes over, and returns, a digest of them all.
 
     @entry
     def count_symbols(

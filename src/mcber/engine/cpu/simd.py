@@ -23,7 +23,7 @@ from numba.extending import lower_builtin, models, register_model
 Vector = Any
 """In annotations: ``Floats``, ``Words``, ``Pairs`` or ``Mask``."""
 
-# Casts for scalars. Numba turns arithmetic on mixed signs into floats, and checks signed indices for wrapping.
+# Scalar casts. Numba turns arithmetic on mixed signs into floats, and checks signed indices for wrapping.
 i64: Any = numba.int64
 u64: Any = numba.uint64
 
@@ -68,8 +68,8 @@ def entry(function: _Function) -> _Function:
     compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # no folder is writable
         compiled.enable_caching()
-    # Before it loads a kernel, Numba imports all that it would need to compile one. That is a third of a short
-    # run, and these kernels call none of it.
+    # Before it loads a kernel, Numba imports all that it would need to compile one. That is a third of a
+    # short run, and these kernels call none of it.
     if load_only := getattr(compiled._cache, "_load_overload", None):
         compiled._cache.load_overload = load_only
     return cast(_Function, compiled)

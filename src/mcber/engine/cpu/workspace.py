@@ -21,7 +21,7 @@ class Sizes(NamedTuple):
     """Neighbours that are mapped before a tile: a multiple of 32, so that they start on a word."""
     trail_symbols: int
     lead_frames: int
-    """Frames that are encoded before a block, and after: a multiple of 128, so that they start on a counter."""
+    """Encoded before a block, and after: a multiple of 128, so that they start on a counter."""
 
 
 class Scratch(NamedTuple):

@@ -52,9 +52,8 @@ def describe_gpus() -> list[str]:
     cupy = _import_cupy()
     try:
         runtime = cupy.cuda.runtime
-        lines = [
-            f"CuPy {cupy.__version__}, CUDA driver {runtime.driverGetVersion()}, runtime {runtime.runtimeGetVersion()}"
-        ]
+        driver, library = runtime.driverGetVersion(), runtime.runtimeGetVersion()
+        lines = [f"CuPy {cupy.__version__}, CUDA driver {driver}, runtime {library}"]
         for gpu in range(runtime.getDeviceCount()):
             found = runtime.getDeviceProperties(gpu)
             lines.append(f"GPU {gpu}: {found['name'].decode()}, sm_{found['major']}{found['minor']}")

@@ -10,9 +10,16 @@ from mcber.shipped_files import shipped_folder
 KERNEL_NAME = "count_blocks"
 THREADS = 256
 COMPILE_OPTIONS = ("--std=c++17", "--prec-sqrt=false", "--prec-div=false")
-_FILES = (
-    ["arguments.cuh", "random.cuh", "bits.cuh", "modem.cuh", "channel.cuh", "counting.cuh", "frames.cuh", "count_blocks.cu"]
-)
+_FILES = [
+    "arguments.cuh",
+    "random.cuh",
+    "bits.cuh",
+    "modem.cuh",
+    "channel.cuh",
+    "counting.cuh",
+    "frames.cuh",
+    "count_blocks.cu",
+]
 
 
 class PulseKind(IntEnum):
