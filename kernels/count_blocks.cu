@@ -18,7 +18,7 @@ DEVICE void count_symbols(const Arguments& a, const Tile& tile, int span_first, 
 #define AS_PARAMETER(type, name) , type name
 #define AS_VALUE(type, name) name,
 
-extern "C" __global__ void __launch_bounds__(THREADS, PLAIN ? 4 : 2) count_blocks(u64* counts FOR_EACH_ARGUMENT(AS_PARAMETER)) {
+extern "C" __global__ void __launch_bounds__(THREADS, PLAIN ? 3 : 2) count_blocks(u64* counts FOR_EACH_ARGUMENT(AS_PARAMETER)) {
     const Arguments a = {FOR_EACH_ARGUMENT(AS_VALUE)};
     const bool by_unit = CODED || (!PLAIN && unit_symbols > 1);
     if (threadIdx.x < 2 * TALLIES) shared<u64>(totals_at)[threadIdx.x] = 0;

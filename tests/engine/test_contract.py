@@ -6,15 +6,18 @@ from mcber.engine.cpu.backend import CpuBackend
 from mcber.engine.cuda.backend import CudaBackend, CudaUnavailable
 from mcber.engine.cuda.devices import open_gpus
 
+BACKENDS = {
+    "cpu": lambda: CpuBackend(1),
+    "host shim with AddressSanitizer": lambda: CudaBackend(fake_cupy.make(), [0]),
+    "host shim with ThreadSanitizer": lambda: CudaBackend(fake_cupy.make(sanitizer="thread"), [0]),
+    "gpu": lambda: open_gpus(None),
+}
 
-@pytest.fixture(scope="module", params=["cpu", "cuda on the host", "cuda"])
+
+@pytest.fixture(scope="module", params=BACKENDS)
 def backend(request):
     try:
-        opened = {
-            "cpu": lambda: CpuBackend(1),
-            "cuda on the host": lambda: CudaBackend(fake_cupy.make(), [0]),
-            "cuda": lambda: open_gpus(None),
-        }[request.param]()
+        opened = BACKENDS[request.param]()
     except CudaUnavailable as error:
         pytest.skip(f"needs a GPU: {error}")
     yield opened

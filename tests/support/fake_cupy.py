@@ -19,6 +19,8 @@ import numpy as np
 SHIM = Path(__file__).with_name("cuda_shim.hpp")
 BUILDS = Path(__file__).parents[2] / "build" / "shim"
 GUARD_BYTES = 64
+# Sanitizers cannot place their shadow memory under some kernels' address randomisation.
+CAN_FIX_ADDRESSES = subprocess.run("setarch -R true", shell=True, capture_output=True).returncode == 0
 
 
 class KernelFailed(RuntimeError):
@@ -32,7 +34,7 @@ def parameters_of(source):
 
 def build(source, name, sanitizer):
     text = f"{SHIM.read_text()}\n{source}\nint main() {{ return shim::launch({name}); }}\n"
-    flags = ["-O1", "-g1", f"-fsanitize={sanitizer}", "-fno-sanitize-recover=all"] if sanitizer else ["-O1"]
+    flags = ["-O1", "-g1", f"-fsanitize={sanitizer}"]
     BUILDS.mkdir(parents=True, exist_ok=True)
     program = BUILDS / hashlib.sha256(f"{flags}{text}".encode()).hexdigest()[:24]
     with filelock.FileLock(f"{program}.lock"):
@@ -65,7 +67,21 @@ def spread_shared_arrays(named, shared_bytes):
     return regions
 
 
-def make(gpus=1, sanitizer=None, edit=lambda source: source):
+def run(program, grid, threads, shared_regions, arguments):
+    """One launch. Returns what the kernel left in its first argument."""
+    message = np.array([grid, threads, len(shared_regions), *np.ravel(shared_regions)], np.int64).tobytes()
+    for value in arguments:
+        assert value.flags.c_contiguous
+        message += struct.pack("qq", isinstance(value, np.ndarray), value.nbytes) + value.tobytes()
+    command = ["setarch", "-R", program] if CAN_FIX_ADDRESSES else [program]
+    environment = os.environ | {"TSAN_OPTIONS": "halt_on_error=1", "ASAN_OPTIONS": "detect_leaks=0"}
+    done = subprocess.run(command, input=message, capture_output=True, env=environment, timeout=300)
+    if done.returncode or done.stderr:
+        raise KernelFailed(f"exit {done.returncode}: {done.stderr.decode()[:3000]}")
+    return np.frombuffer(done.stdout, arguments[0].dtype).reshape(arguments[0].shape)
+
+
+def make(gpus=1, sanitizer="address", edit=lambda source: source):
     """``edit`` changes the source before it is built, to plant a fault."""
     calls, launches, current = [], [], threading.local()
 
@@ -127,25 +143,10 @@ def make(gpus=1, sanitizer=None, edit=lambda source: source):
             )
             named = dict(zip([name for _, name in parameters_of(self.code)], args, strict=True))
             regions = spread_shared_arrays(named, shared_mem)
-            message = np.array([*grid, *block, len(regions), *np.ravel(regions)], np.int64).tobytes()
             for value in named.values():
-                is_array = isinstance(value, Array)
-                assert (
-                    value.gpu == current.gpu and value.values.flags.c_contiguous
-                    if is_array
-                    else isinstance(value, np.generic)
-                )
-                content = (value.values if is_array else value).tobytes()
-                message += struct.pack("qq", is_array, len(content)) + content
-            # Sanitizers cannot place their shadow memory under some kernels' address randomisation.
-            command = ["setarch", "-R", self.program] if sanitizer and CAN_FIX_ADDRESSES else [self.program]
-            environment = os.environ | {"TSAN_OPTIONS": "halt_on_error=1", "ASAN_OPTIONS": "detect_leaks=0"}
-            done = subprocess.run(command, input=message, capture_output=True, env=environment, timeout=300)
-            if done.returncode or done.stderr:
-                raise KernelFailed(f"exit {done.returncode}: {done.stderr.decode()[:3000]}")
-            args[0].values[...] = np.frombuffer(done.stdout, args[0].values.dtype).reshape(
-                args[0].values.shape
-            )
+                assert isinstance(value, np.generic) or value.gpu == current.gpu
+            on_host = [value.values if isinstance(value, Array) else value for value in named.values()]
+            args[0].values[...] = run(self.program, *grid, *block, regions, on_host)
 
     runtime = {
         "getDeviceCount": lambda: gpus,
@@ -168,6 +169,3 @@ def make(gpus=1, sanitizer=None, edit=lambda source: source):
             ),
         ),
     )
-
-
-CAN_FIX_ADDRESSES = subprocess.run("setarch -R true", shell=True, capture_output=True).returncode == 0

@@ -9,8 +9,6 @@ from mcber.arrays import Complexes, Floats
 from mcber.errors import InputError, within
 from mcber.files.table import Table, read_table
 
-COUNTER_NAMES = r"index|idx|n|k|no|number|t|time\w*|"
-
 
 def read_constellation(file: str | os.PathLike[str]) -> tuple[Complexes, list[float] | None]:
     """The points and, where the file has them, their labels.
@@ -25,7 +23,7 @@ def read_constellation(file: str | os.PathLike[str]) -> tuple[Complexes, list[fl
         if not in_phase:
             if table.find(r"(angle|phase|radius|magnitude)\w*"):
                 raise InputError("polar points are not read; give columns named I and Q")
-            columns = [c for c in range(table.width) if c not in labels + table.find(COUNTER_NAMES)]
+            columns = [column for column in table.value_columns() if column not in labels]
             if columns and table.numbers(columns[-1]).imag.any():
                 columns.reverse()  # the labels come first
             is_complex = bool(columns) and table.numbers(columns[0]).imag.any()
@@ -57,7 +55,7 @@ def read_taps(file: str | os.PathLike[str]) -> Floats:
     with within(os.fspath(file)):
         if len(table.rows) == 1:
             return np.concatenate([table.reals(column) for column in range(table.width)])
-        columns = [c for c in range(table.width) if table.width == 1 or c not in table.find(COUNTER_NAMES)]
+        columns = table.value_columns()
         if len(columns) != 1:
-            raise InputError(f"has {table.width} columns; give the taps as one column or one row")
+            raise InputError(f"has {len(columns)} columns of values; give the taps as one column or one row")
         return table.reals(columns[0])

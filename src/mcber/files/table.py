@@ -17,8 +17,11 @@ _UNSIGNED = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?"
 _NUMBER = re.compile(
     rf"\(?(?:[-+]?{_UNSIGNED}%?|(?:[-+]?{_UNSIGNED}(?=[-+]))?[-+]?{_UNSIGNED}\*?[ij])\)?", re.I
 )
-_UNIT = re.compile(rf"[-+]?{_UNSIGNED}[-+][ij]|[-+]?[ij]", re.I)
+_IMAGINARY_UNIT = re.compile(rf"[-+]?{_UNSIGNED}[-+][ij]|[-+]?[ij]", re.I)
 _STARTS_LIKE_A_NUMBER = re.compile(r"""["'(\[\s]*[-+]?[.,]?\d""")
+_SPOILT = re.compile(r"[-+]?(nan|inf\w*)|#?n/a|#[\w/]+[!?]|(?=.*[.,]\d)[-+\d.,]*[a-z]?[-+\d.,]*", re.I)
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|```)")
+_UNIT_NAME = re.compile(r"|-+|dB|[(\[]\w*[)\]]")
 _PUNCTUATION = str.maketrans({"−": "-", "–": "-", "\u200b": None})
 _SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) +([-+]) +(?={_UNSIGNED}[ij])", re.I)
 _MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"}
@@ -42,6 +45,11 @@ class Table:
         """The columns whose name matches, once reduced to lower-case letters and digits."""
         names = [re.sub(r"[\W_]", "", name.lower()) for name in self.header]
         return [column for column, name in enumerate(names) if re.fullmatch(pattern, name)]
+
+    def value_columns(self) -> list[int]:
+        """The columns other than notes, an index or a time."""
+        counters = self.find(r"index|idx|n|k|no|number|t|time\w*|")
+        return [c for c in range(self.width) if c not in counters and any(map(_is_number, self.cells(c)))]
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
@@ -75,7 +83,9 @@ class Table:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) or _UNIT.fullmatch(cell))
+    if re.fullmatch(r"\([^ij]*\)", cell, re.I):  # a spreadsheet may mean minus by it
+        return False
+    return bool(_NUMBER.fullmatch(cell) or _IMAGINARY_UNIT.fullmatch(cell))
 
 
 def _number(cell: str) -> complex:
@@ -96,16 +106,13 @@ def read_table(path: str | os.PathLike[str], width: Width) -> Table:
 
 
 def _table(lines: dict[int, str], width: Width) -> Table:
-    content = {
-        number: line for number, line in lines.items() if not line.lstrip().startswith(("#", "%", "//"))
-    }
+    content = {number: line for number, line in lines.items() if not _COMMENT.match(line)}
     numeric = [line for line in content.values() if _STARTS_LIKE_A_NUMBER.match(line)]
     separator = _separator((numeric or list(content.values()))[-200:])
-    first = next((number for number, line in content.items() if _is_data(_split(line, separator))), None)
-    if first is None:
-        raise InputError("has no rows of numbers")
+    first = _first_data_line(content, separator)
     data = {number: line for number, line in content.items() if number >= first}
-    above = [line.lstrip("#%/ ") for number, line in lines.items() if number < first][-1:]
+    above = [line.lstrip("#%/ ") for number, line in lines.items() if number < first]
+    above = [line for line in above if not all(map(_UNIT_NAME.fullmatch, _split(line, separator)))][-1:]
     if separator == "," and all(
         re.fullmatch(r"\s*[-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*", row) for row in data.values()
     ):
@@ -175,15 +182,30 @@ def _split(line: str, separator: str) -> list[str]:
     return cells
 
 
-def _is_data(cells: list[str]) -> bool:
-    """Mostly numbers, so that neither a title with a year in it nor a column called i passes."""
-    filled = [cell for cell in cells if cell]
-    if len(filled) == 1 and filled[0].lower() in ("nan", "inf", "-inf", "+inf"):
-        return True
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
-    is_typo = all(_STARTS_LIKE_A_NUMBER.match(cell) or cell.lower() in _MISSING for cell in filled)
-    return numbers > 0 and (
-        numbers > len(filled) / 2 or is_typo or (numbers > 1 and " " not in "".join(filled))
+def _first_data_line(lines: dict[int, str], separator: str) -> int:
+    """The first row of numbers, or the one before it if that is a spoilt row rather than a header."""
+
+    def shape(line: str) -> tuple[int, int]:
+        cells = [cell for cell in _split(line, separator) if cell]
+        return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells), len(cells)
+
+    last_shape, before = shape(next(reversed(lines.values()), "")), list[int]()
+    for number, line in lines.items():
+        # Mostly numbers, so that neither a title with a year in it nor a column called i passes.
+        numbers, cells = shape(line)
+        if numbers > cells / 2 or (numbers and separator != " " and (numbers, cells) == last_shape):
+            if before and _is_spoilt(lines[before[-1]], separator, cells, len(before) > 1):
+                return before[-1]
+            return number
+        before.append(number)
+    raise InputError("has no rows of numbers")
+
+
+def _is_spoilt(line: str, separator: str, columns: int, follows_text: bool) -> bool:
+    cells = [line.strip()] if columns == 1 else _split(line, separator)
+    has_decimal = follows_text and any(re.search(r"\d[.,]\d", cell) for cell in cells)
+    return len(cells) == columns and (
+        has_decimal or any(_NUMBER.fullmatch(cell) or _SPOILT.fullmatch(cell) for cell in cells)
     )
 
 

@@ -1,0 +1,48 @@
+"""How often the 95 % BER interval covers the true rate, over many seeds. The tests run a shorter form.
+
+python benchmarks/interval_coverage.py
+"""
+
+from typing import Any
+
+import mcber as mc
+from mcber.text import format_table
+
+# The true BER, worked out apart from mcber; the link; and the arguments of the sweep.
+CASES: dict[str, tuple[float, mc.Link, dict[str, Any]]] = {
+    "8-PAM natural, 0 dB": (2.639316e-01, mc.Link("8-pam-natural"), {"ebn0_db": 0}),
+    "8-PSK natural, 10 dB, 100 errors": (
+        1.769942e-03,
+        mc.Link("8-psk-natural"),
+        {"ebn0_db": 10, "errors": 100},
+    ),
+    "BPSK, Rayleigh held for 100, 10 dB, 100 errors": (
+        2.326871e-02,
+        mc.Link("bpsk", channel=mc.Rayleigh(100)),
+        {"ebn0_db": 10, "errors": 100},
+    ),
+    "BPSK, Rayleigh held for 1000, 10 dB, 1000 errors": (
+        2.326871e-02,
+        mc.Link("bpsk", channel=mc.Rayleigh(1000)),
+        {"ebn0_db": 10},
+    ),
+    "BPSK, 15 dB, importance sampling": (
+        9.123957e-16,
+        mc.Link("bpsk"),
+        {"ebn0_db": 15, "method": "importance", "precision": 0.1},
+    ),
+}
+
+
+def coverage(case: tuple[float, mc.Link, dict[str, Any]], seeds: int) -> float:
+    truth, link, arguments = case
+    curves = (
+        mc.simulate(link, **arguments, seed=seed, backend="cpu", threads=1, progress=False)
+        for seed in range(seeds)
+    )
+    return sum(bool(curve.ber_low[0] <= truth <= curve.ber_high[0]) for curve in curves) / seeds
+
+
+if __name__ == "__main__":
+    rows = [{"case": name, "covered_percent": 100 * coverage(case, 2000)} for name, case in CASES.items()]
+    print(format_table(rows, list(rows[0])))

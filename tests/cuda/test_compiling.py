@@ -1,0 +1,103 @@
+"""What NVRTC and the installed CuPy can say without a GPU."""
+
+import dataclasses
+import functools
+import inspect
+import re
+import sys
+
+import cupy
+import numpy as np
+import pytest
+from offline_cuda import ARCHITECTURES, compile_offline
+from support import fake_cupy
+from support.contract import LINKS, point_for
+
+import mcber as mc
+from mcber.engine.cuda.backend import CudaBackend
+from mcber.engine.cuda.devices import describe_gpus, open_gpus
+from mcber.engine.cuda.launch import launch_of
+from mcber.engine.cuda.source import VARIANTS, source_of
+from mcber.engine.plan import lower
+
+C_TYPES = {"u64": np.uint64, "int": np.int32, "float": np.float32}
+ELEMENTS = {
+    "float2": np.float32,
+    "float4": np.float32,
+    "float": np.float32,
+    "u32": np.uint32,
+    "u64": np.uint64,
+}
+
+
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
+@pytest.mark.parametrize(
+    "variant", VARIANTS, ids=lambda variant: "".join(str(int(value)) for value in variant)
+)
+def test_every_variant_compiles_without_spills_or_float64(variant, architecture):
+    compiled = compile_offline(source_of(variant), architecture)
+    assert compiled.local_bytes == 0
+    assert ".f32" in compiled.ptx and ".f64" not in compiled.ptx
+    assert "warning" not in compiled.log
+
+
+def test_the_contract_runs_every_variant():
+    assert {launch_of(lower(link)).variant for link in LINKS.values()} == set(VARIANTS)
+
+
+@pytest.mark.parametrize(
+    "pulse",
+    [mc.Rectangular(1024), mc.RootRaisedCosine(0.1, 1024, 64), mc.RootRaisedCosine(0.1, 500, 4)],
+    ids=repr,
+)
+@pytest.mark.parametrize("code", [None, mc.Repetition(2), mc.Hamming(64)], ids=str)
+def test_the_largest_links_fit_in_shared_memory(pulse, code):
+    link = mc.Link("4096-qam", pulse=pulse, carrier=mc.Carrier(1.1, 1), channel=mc.Rayleigh(2), code=code)
+    for timing_error in (0, -0.99, 0.5):
+        launch = launch_of(lower(dataclasses.replace(link, receiver=mc.Receiver(timing_error=timing_error))))
+        assert launch.variant in VARIANTS and launch.shared_bytes <= 48 * 1024
+
+
+@pytest.mark.parametrize("name", ["bpsk", "coded everything"])
+def test_arguments_match_the_ptx_parameters(name):
+    stand_in, link = fake_cupy.make(), LINKS[name]
+    CudaBackend(stand_in, [0]).submit(link, point_for(link), 0, range(1)).result()
+    launch = stand_in.launches[0]
+    header = re.search(r"\.entry count_blocks\((.*?)\)", compile_offline(launch.code, 80).ptx, re.S)[1]
+    as_ptx = {np.uint64: "u64", np.int32: "u32", np.float32: "f32"}
+    assert [as_ptx[type(value) if np.isscalar(value) else np.uint64] for value in launch.args] == re.findall(
+        r"\.param \.(\w+)", header
+    )
+    # PTX cannot tell one int from the next, or a pointer from a number; the source can.
+    parameters, named = fake_cupy.parameters_of(launch.code), launch_of(lower(link)).arguments
+    assert [name for _, name in parameters[-len(named) :]] == list(named)
+    for (c_type, _), value in zip(parameters[1:], launch.args[1:], strict=True):
+        if c_type.endswith("*"):
+            assert value.values.dtype == ELEMENTS[c_type.removeprefix("const ").rstrip("*")]
+        else:
+            assert type(value) is C_TYPES[c_type]
+
+
+def signature_of(function):
+    """Compiled CuPy functions give their signature in their docstring's first line."""
+    try:
+        return inspect.signature(function)
+    except ValueError:
+        listed = re.match(r"[\w.]+\((.*)\)", function.__doc__)[1]
+        untyped = re.sub(r"(^|, )\w+ (?=\w)", r"\1", listed)
+        return inspect.signature(eval(f"lambda {untyped}: None"))
+
+
+def test_each_call_matches_the_installed_cupy(monkeypatch):
+    stand_in, link = fake_cupy.make(), LINKS["bpsk"]
+    monkeypatch.setitem(sys.modules, "cupy", stand_in)
+    open_gpus(None).submit(link, point_for(link), 0, range(1)).result()
+    describe_gpus()
+    assert len({path for path, _, _ in stand_in.calls}) == 12
+    for path, args, kwargs in stand_in.calls:
+        function = functools.reduce(getattr, path.split("."), cupy)
+        signature_of(function).bind(*args, **kwargs)
+        assert all(
+            name in signature_of(function).parameters or f"{name} (" in function.__doc__ for name in kwargs
+        )
+    assert hasattr(cupy.cuda.Device, "__enter__") and hasattr(cupy.cuda.Stream, "__enter__")

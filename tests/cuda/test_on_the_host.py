@@ -1,0 +1,142 @@
+"""The product's launch code, driving the kernel's source through the host shim."""
+
+import sys
+
+import numpy as np
+import pytest
+from support import fake_cupy
+from support.contract import LINKS, assert_meets_contract, point_for
+from support.statistics import counts_in
+
+import mcber as mc
+from mcber.engine import stream
+from mcber.engine.cuda import backend as cuda_backend
+from mcber.engine.cuda.backend import CudaBackend
+from mcber.engine.cuda.source import VARIANTS, source_of
+
+
+def replacing(old, new):
+    def edit(source):
+        assert source.count(old) == 1
+        return source.replace(old, new)
+
+    return edit
+
+
+def run_contract(name, **stand_in):
+    backend = CudaBackend(fake_cupy.make(**stand_in), [0])
+    assert_meets_contract(lambda *task: backend.submit(*task).result(), LINKS[name])
+
+
+@pytest.fixture
+def install(monkeypatch):
+    def install(**options):
+        monkeypatch.setitem(sys.modules, "cupy", fake_cupy.make(**options))
+        return sys.modules["cupy"]
+
+    return install
+
+
+def test_a_removed_barrier_is_caught():
+    with pytest.raises(fake_cupy.KernelFailed, match="ThreadSanitizer: data race"):
+        run_contract(
+            "rrc", sanitizer="thread", edit=replacing("__syncthreads();\n            taps +=", "taps +=")
+        )
+
+
+def test_an_overrun_of_one_shared_array_into_the_next_is_caught():
+    with pytest.raises(fake_cupy.KernelFailed, match="AddressSanitizer"):
+        run_contract("rrc", edit=replacing("plane[at] =", "plane[at + 2] ="))
+
+
+WRONG_NOISE = replacing("-1.3862943611198906f", "-1.4f")
+
+
+def test_noise_that_is_off_by_a_twentieth_of_a_decibel_breaks_the_contract():
+    with pytest.raises(AssertionError, match="is not"):
+        run_contract("16-qam", edit=WRONG_NOISE)
+
+
+PROBE = """
+extern "C" __global__ void probe(float* out, const u32* words) {
+    const u32* own = words + 3 * threadIdx.x;
+    const float radius = small_radius_or(radius_of(refined_uniform_of(own[0], own[2])), own[0]);
+    reinterpret_cast<float2*>(out)[threadIdx.x] = from_polar(radius, own[1]);
+}
+"""
+
+
+def test_extreme_words_against_float64():
+    edges = np.array([0, 1, 4095, 4096, 2**31, 2**32 - 1], np.uint32)
+    words = np.resize(np.stack(np.meshgrid(edges, edges, edges), -1), (224, 3))
+    found = fake_cupy.run(
+        fake_cupy.build(source_of(VARIANTS[0]) + PROBE, "probe", "address"),
+        1,
+        224,
+        [],
+        [np.zeros((224, 2), np.float32), words],
+    )
+    expected = stream.box_muller(*words.T)
+    assert (np.hypot(*(found - expected).T) <= 1e-6 * np.hypot(*expected.T)).all()
+    assert found.max() > 9.4
+
+
+def test_gpus_share_a_sweep_and_stop_where_the_cpu_does(install):
+    stand_in, sweep = install(gpus=2), {"ebn0_db": [4, 8], "errors": 150, "seed": 3}
+    on_gpus = mc.simulate("bpsk", **sweep)
+    assert counts_in([on_gpus]) == counts_in([mc.simulate("bpsk", **sweep, backend="cpu")])
+    assert on_gpus.backend == "cuda"
+    sweeps = [
+        launch for launch in stand_in.launches if launch.args[11] < 2**31
+    ]  # not the check's late blocks
+    assert {launch.gpu for launch in sweeps} == {0, 1}
+    assert len({launch.stream for launch in sweeps}) == 4
+
+
+def test_only_the_named_gpus_are_used(install):
+    stand_in = install(gpus=3)
+    mc.simulate("bpsk", ebn0_db=0, gpus=[2])
+    assert {launch.gpu for launch in stand_in.launches} == {2}
+    with pytest.raises(mc.InputError, match="from 0 to 2"):
+        mc.simulate("bpsk", ebn0_db=0, gpus=[3])
+
+
+def test_long_work_is_cut_into_short_launches(monkeypatch):
+    stand_in, link = fake_cupy.make(), LINKS["bpsk"]
+    backend = CudaBackend(stand_in, [0])
+    whole = backend.submit(link, point_for(link), 0, range(5)).result()
+    monkeypatch.setattr(cuda_backend, "_MAX_WORK_A_LAUNCH", 2.5 * 32768 * 34)
+    assert np.array_equal(backend.submit(link, point_for(link), 0, range(5)).result().tallies, whole.tallies)
+    assert [launch.grid for launch in stand_in.launches] == [5, 2, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"gpus": 0}, "finds no GPU"),
+        ({"edit": WRONG_NOISE}, "disagrees with the reference"),
+        ({"edit": lambda _: 1 / 0}, "ZeroDivisionError"),
+    ],
+)
+def test_auto_says_why_and_uses_the_cpu_where_cuda_insists(install, capsys, options, reason):
+    install(**options)
+    assert mc.simulate("16-qam", ebn0_db=0).backend == "cpu"
+    (line,) = [line for line in capsys.readouterr().err.splitlines() if "Compiling" not in line]
+    assert line.startswith("Using the CPU") and reason in line
+    with pytest.raises(mc.InputError, match=reason):
+        mc.simulate("16-qam", ebn0_db=0, backend="cuda")
+
+
+def test_without_cupy_the_error_has_the_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    with pytest.raises(mc.InputError, match=r"CuPy is not installed.*pip install .*\[cuda12\]"):
+        mc.simulate("bpsk", ebn0_db=0, backend="cuda")
+
+
+def test_selftest_reports_each_back_end(install, monkeypatch, mcber):
+    monkeypatch.setattr("mcber.sweep.selftest._LINKS", [LINKS["16-qam"]])
+    install()
+    report = mcber("selftest").stdout
+    assert "GPU 0: host shim" in report and report.count(" ok") == 4 and "PASSED" in report
+    install(edit=WRONG_NOISE)
+    assert "disagrees with the reference" in mcber("selftest", exit_code=1).stdout

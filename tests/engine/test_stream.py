@@ -1,0 +1,112 @@
+"""The random stream: Philox's known answers, and the quality of the normals that the CPU kernels make."""
+
+import numba
+import numpy as np
+import pytest
+from scipy import stats
+from support.statistics import SIGMAS, assert_count_near
+
+from mcber.engine import stream
+from mcber.engine.cpu import functions, random, simd
+
+# From the known-answer file of Random123, the authors' library: counter, key, output.
+KNOWN_ANSWERS = [
+    ("00000000 00000000 00000000 00000000", "00000000 00000000", "6627e8d5 e169c58d bc57ac4c 9b00dbd8"),
+    ("ffffffff ffffffff ffffffff ffffffff", "ffffffff ffffffff", "408f276d 41c83b0e a20bc7c6 6d5451fd"),
+    ("243f6a88 85a308d3 13198a2e 03707344", "a4093822 299f31d0", "d16cfe09 94fdcceb 5001e420 24126ea1"),
+]
+KEY = 0x0123456789ABCDEF
+
+
+@numba.njit
+def _cpu_words(out, keys, block, tag, first):
+    random.fill_words(out, out.size, random.Address(keys, block), tag, first)
+
+
+@numba.njit
+def _cpu_normals(out, keys, block, tag, first):
+    random.add_normals(out, out.size, 1.0, random.Address(keys, block), tag, first)
+
+
+@numba.njit
+def _cpu_transform(radius_words, angle_words, refinement_words, out):
+    for at in range(0, radius_words.size, simd.LANES):
+        radius = functions.radius_of(
+            random.refine(simd.load(radius_words, at), simd.load(refinement_words, at))
+        )
+        even, odd = functions.from_polar(
+            random.small_radius_or(radius, simd.load(radius_words, at)), simd.load(angle_words, at)
+        )
+        simd.store(out[0], at, even)
+        simd.store(out[1], at, odd)
+
+
+def cpu_normals(count, tag=stream.NOISE, block=0):
+    out = np.zeros(count, np.float32)
+    _cpu_normals(out, np.array(stream.round_keys(KEY), np.uint64), block, tag, 0)
+    return out.astype(float)
+
+
+@pytest.mark.parametrize("texts", KNOWN_ANSWERS)
+def test_philox_gives_its_known_answers(texts):
+    counter, key, expected = ([int(word, 16) for word in text.split()] for text in texts)
+    key, block = key[0] | key[1] << 32, counter[2] | counter[3] << 32
+    assert stream.Stream(key, block).words(counter[1], 4 * counter[0], 4).tolist() == expected
+    out = np.zeros(random.STEP, np.uint32)
+    _cpu_words(
+        out,
+        np.array(stream.round_keys(key), np.uint64),
+        np.uint64(block).view(np.int64),
+        counter[1],
+        4 * counter[0],
+    )
+    assert out[:4].tolist() == expected
+
+
+def test_extreme_words_against_float64():
+    edges = np.array(
+        [0, 1, 2, 4095, 4096, 2**24, 2**31 - 1, 2**31, 2**32 - 2**24, 2**32 - 300, 2**32 - 1, 3 << 30],
+        np.uint32,
+    )
+    words = [np.resize(grid.ravel(), 2048) for grid in np.meshgrid(edges, edges, edges)]
+    found, expected = np.zeros((2, 2048), np.float32), stream.box_muller(*words)
+    _cpu_transform(*words, found)
+    radius = np.hypot(*expected.T)
+    assert (np.hypot(*(found - expected.T)) <= 1e-6 * radius + 1e-6 * (radius > 0.08)).all()
+    assert found.max() > 9.4
+
+
+@pytest.mark.parametrize("tag", [stream.NOISE, stream.FADE])
+def test_kernel_normals_equal_the_references_also_where_they_are_refined(tag):
+    source, count = stream.Stream(KEY, 0), 1 << 23
+    assert (source.words(tag, 0, count)[::2] < stream.REFINE_BELOW).any()
+    found, expected = cpu_normals(count, tag), source.normals(tag, 0, count)
+    clear = np.repeat(np.hypot(expected[::2], expected[1::2]), 2) > (0.1 if tag == stream.NOISE else 0)
+    assert np.abs(found - expected)[clear].max() < 3e-6
+    assert np.abs(found - expected).max() < 3e-4
+
+
+def test_moments_and_tails():
+    normals = cpu_normals(1 << 24)
+    for power, moment, variance in [(1, 0, 1), (2, 1, 2), (3, 0, 15), (4, 3, 96)]:
+        assert abs(stats.moment(normals, power, center=0) - moment) < SIGMAS * np.sqrt(
+            variance / normals.size
+        )
+    beyond = np.zeros(3)
+    for block in range(32):
+        sizes = np.abs(cpu_normals(1 << 22, block=block))
+        beyond += [np.count_nonzero(sizes[sizes > 3] > sigmas) for sigmas in (3, 4, 5)]
+    for count, sigmas in zip(beyond, (3, 4, 5), strict=True):
+        assert_count_near(count, 32 << 22, 2 * stats.norm.sf(sigmas))
+
+
+def test_rails_neighbours_and_blocks_are_independent():
+    in_phase, size = cpu_normals(1 << 21), 1 << 21
+    for other in (
+        cpu_normals(size, stream.NOISE | 1),
+        np.roll(in_phase, 1),
+        cpu_normals(size, block=1 << 32),
+    ):
+        for power in (1, 2):
+            assert abs(np.corrcoef(in_phase**power, other**power)[0, 1]) < SIGMAS / np.sqrt(size)
+        assert_count_near(np.count_nonzero((in_phase > 2) & (other > 2)), size, stats.norm.sf(2) ** 2)

@@ -1,0 +1,87 @@
+"""The same numbers, as people and spreadsheets write them."""
+
+import pytest
+
+import mcber as mc
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text, encoding="utf-8"):
+        (tmp_path / "data.csv").write_bytes(text.encode(encoding))
+        return tmp_path / "data.csv"
+
+    return write
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ebn0_db,ber\n-1.5,0.25\n4,1.5e-3\n",
+        "Mesure été 2024\r\n\r\nEb/N0 (dB);BER\r\n-1,5;0,25\r\n;\r\n4;1,5E-03\r\n",
+        "# Eb/No [dB]\tBit error rate\n-1.5\t0.25\n4\t0.0015",
+        "EBN0 (dB)  ber\n  4  0,0015\n  -1,5  0,25\n",
+        'note,BER,EbN0,ber_theory\n"a, b","0,25","-1,5",1\nx,0.15%,4,1\ny,,6,1\n',
+        "sep=;\nEb_N0;log10(BER)\n-1.5;-0.6020599913\n4;-2.823908741\n",
+    ],
+)
+def test_measured_curves(file, text, encoding):
+    (curve,) = mc.read_measured(file(text, encoding))
+    assert (curve.axis, curve.axis_db.tolist(), curve.ber.tolist()) == (
+        "ebn0_db",
+        [-1.5, 4],
+        pytest.approx([0.25, 0.0015]),
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.5,0,0\n0,1,1\n-1,-2,3\n0,-1,2\n",
+        "My points\nLABEL;I;Q\n00;1,5;0\n01;0;1\n\n11;-1;-2\n10;0;-1\n",
+        "1.5+0j 0\n1j 1\n-1-2J 3\n0 - 1j 2\n",
+        "point,bits\n1.5,00\n0+1i,01\n(-1-2i),11\n-i,10\n",
+        "0\t1,5+0i\n1\t0+1i\n3\t−1−2i\n2\t0-1i\n",
+    ],
+)
+def test_constellations(file, text):
+    assert mc.Constellation.from_file(file(text)) == mc.Constellation([1.5, 1j, -1 - 2j, -1j], [0, 1, 3, 2])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5\n1\n-0.25\n",
+        "0.5, 1, -0.25",
+        "taps\r\n0,5\r\n1\r\n-0,25\r\n",
+        "0,5;1;-0,25",
+        "n h\n0 .5\n1 1\n2 -.25\n",
+        "[0.5 1 -0.25]",
+    ],
+)
+def test_taps(file, text):
+    assert mc.CustomPulse.from_file(file(text), 2) == mc.CustomPulse([0.5, 1, -0.25], 2)
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "message"),
+    [
+        (mc.read_measured, "SNR,BER\n1,0.1\n", "ambiguous: Eb/N0 or Es/N0"),
+        (mc.read_measured, "1,0.1\n2,0.05\n", "no header, is ambiguous"),
+        (mc.read_measured, "EbN0,BER\n1,0,1\n2,0,05\n", "decimal commas"),
+        (mc.read_measured, "EbN0,BER\n1,0.1\n2,O.05\n", "line 3, column 2: 'O.05'"),
+        (mc.read_measured, "EbN0,BER\n1,O.1\n2,0.05\n", "line 2, column 2: 'O.1'"),
+        (mc.read_measured, "EbN0,BER\n1,12\n", "not between 0 and 1"),
+        (mc.read_measured, "EbN0,SER\n1,0.1\n", "no column is called BER"),
+        (mc.read_measured, "", "no rows"),
+        (mc.Constellation.from_file, "1,5\n-1,5\n", "two numbers or one with a decimal comma"),
+        (mc.Constellation.from_file, "0,1.5,1\n1,-1,1\n2,1,-1\n3,-1,-1\n", "labels or I"),
+        (mc.Constellation.from_file, "1.0 2\n3\n", "line 2 has 1 columns"),
+        (lambda path: mc.CustomPulse.from_file(path, 2), "1+2j\n1\n", "must be real"),
+        (lambda path: mc.CustomPulse.from_file(path, 2), "0.5x\n1\n", "line 1"),
+    ],
+)
+def test_what_is_ambiguous_or_wrong_is_named(file, read, text, message):
+    with pytest.raises(mc.InputError, match=message):
+        read(file(text))

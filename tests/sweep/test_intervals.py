@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from interval_coverage import CASES, coverage
+
+from mcber.sweep.intervals import Estimate
+
+
+def interval(total, squares, trials, units):
+    return [
+        float(end) for end in Estimate(*np.array([total, squares, trials, units], float), False).interval()
+    ]
+
+
+def test_independent_trials_get_the_exact_binomial_interval():
+    assert interval(100, 100, 1e6, 1e6) == pytest.approx([8.1365e-05, 1.21625e-04], rel=2e-5)
+    assert interval(0, 0, 1e6, 1e6) == pytest.approx([0, 3.6889e-06], rel=2e-5)
+    assert interval(1e6, 1e6, 1e6, 1e6) == pytest.approx([1 - 3.6889e-06, 1])
+
+
+def test_bits_that_always_err_together_count_as_one():
+    assert interval(400, 1600, 4e6, 1e6) == pytest.approx([8.1365e-05, 1.21625e-04], rel=2e-4)
+    assert interval(0, 0, 4e6, 1e6) == pytest.approx([0, 3.6889e-06], rel=2e-5)
+
+
+def test_one_long_fade_says_next_to_nothing():
+    low, high = interval(5000, 5000**2, 1e6, 1)
+    assert low < 1e-6 and high > 0.9
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_ber_interval_covers_the_truth(name):
+    # 500 seeds put a true 95 % within these limits by 3 and by 4 standard deviations.
+    assert 0.92 <= coverage(CASES[name], seeds=500) <= 0.99

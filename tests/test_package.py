@@ -1,0 +1,60 @@
+import ast
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import mcber as mc
+
+ROOT = Path(__file__).parents[1]
+# Each may import only from later ones.
+LAYERS = ["cli", "source", "plot", "sweep", "theory", "engine", "link", "coding"]
+
+
+def test_every_public_name_loads():
+    assert all(
+        getattr(package, name) is not None
+        for package in (mc, mc.source, mc.theory)
+        for name in package.__all__
+    )
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_one_way(layer):
+    nodes = [
+        node
+        for path in (ROOT / "src/mcber" / layer).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+    ]
+    imported = {
+        node.module.split(".")[1]
+        for node in nodes
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("mcber.")
+    }
+    assert not imported & set(LAYERS[: LAYERS.index(layer)])
+
+
+def test_the_wheel_holds_the_studies_and_kernels(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path)
+    assert (tmp_path / "mcber/py.typed").exists() and not (tmp_path / "kernels").exists()
+    check = "import mcber; from mcber.engine.cuda import source as s; s.source_of(s.VARIANTS[0]); print(*mcber.shipped_studies().values())"
+    printed = subprocess.run(
+        [sys.executable, "-c", check], cwd=tmp_path, capture_output=True, text=True, check=True
+    ).stdout
+    assert printed.count(str(tmp_path.resolve())) == len(list((ROOT / "sweeps").glob("*.toml"))) > 10
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/source-coding.md"])
+def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)
+    names = {}
+    exec("\n".join(blocks), names)
+    assert "mc" in names
