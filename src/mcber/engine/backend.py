@@ -36,7 +36,7 @@ class Backend(Protocol):
 
 
 class ThreadBackend:
-    call_seconds = 0.04
+    call_seconds = 0.08
 
     def __init__(self, name: str, count_blocks: CountBlocks, threads: int) -> None:
         self.name, self.slots, self._count_blocks = name, threads, count_blocks

@@ -103,7 +103,7 @@ class Link(Value):
         return point_on_axis(self, axis.name, axis.values[0])
 
     def __str__(self) -> str:
-        if self.name is not None:
+        if self.name:
             return self.name
         parts = [
             self.modulation or "BSC",

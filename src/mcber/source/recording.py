@@ -13,7 +13,6 @@ from pydantic import Field
 
 from mcber.arrays import Floats
 from mcber.errors import InputError, refusal, suggestion, within
-from mcber.files.numbers import COUNTER_NAMES
 from mcber.files.output import check_writable, write_atomically
 from mcber.files.table import read_table
 from mcber.files.text import check_readable
@@ -126,11 +125,7 @@ def _read_mat(path: Path, variable: str | None) -> tuple[Any, int | None]:
 def _read_text(path: Path, variable: str | None) -> tuple[Any, int | None]:
     table = read_table(path, "any")
     with within(str(path)):
-        columns = [
-            column
-            for column in range(table.width)
-            if table.width == 1 or column not in table.find(COUNTER_NAMES)
-        ]
+        columns = table.value_columns()
         if variable is not None:
             columns = [column for column, name in enumerate(table.header) if name.lower() == variable.lower()]
             if not columns:
@@ -139,6 +134,8 @@ def _read_text(path: Path, variable: str | None) -> tuple[Any, int | None]:
                     variable,
                     suggestion(variable, table.header) if table.header else "the file has no header",
                 )
+        if not columns:
+            raise InputError("has no column of samples")
         return np.array([table.reals(column) for column in columns]).T, None
 
 

@@ -1,0 +1,134 @@
+"""Start-up, compile time, memory, importance sampling, source coding and the cluster's efficiency.
+
+python benchmarks/footprint.py [start] [memory] [importance] [source] [cluster]
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import mcber as mc
+
+Figures = Iterator[tuple[str, str]]
+
+
+def command(arguments: str, **environment: str) -> tuple[float, float]:
+    """The seconds and the peak megabytes of an mcber command."""
+    started = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "mcber", *arguments.split()],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, arguments
+    return time.perf_counter() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def median_seconds(work: Callable[[], object], repeats: int = 5) -> str:
+    """After one call to warm up."""
+    times = []
+    for _ in range(repeats + 1):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return f"{statistics.median(times[1:]):.2f} s"
+
+
+def start() -> Figures:
+    for arguments in ("--help", "run 16-qam --ebn0 0:2:10 -o out.h5 --overwrite"):
+        yield arguments, median_seconds(lambda arguments=arguments: command(arguments), 9)
+    for link in ("16-qam", "passband-8psk", "passband-8psk --set code=golay --set channel=rayleigh"):
+        seconds, megabytes = command(
+            f"run {link} --ebn0 0 --max-symbols 1", NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=".")
+        )
+        yield f"first run of {link}", f"{seconds:.1f} s, {megabytes:.0f} MB"
+
+
+def memory() -> Figures:
+    command("run bpsk --ebn0 0")
+    for symbols in ("1e7", "1e11"):
+        seconds, megabytes = command(
+            f"run bpsk --ebn0 12 --errors 1e9 --max-symbols {symbols} -o out.h5 --overwrite"
+        )
+        yield f"{symbols} symbols", f"{megabytes:.0f} MB in {seconds:.0f} s"
+
+
+def importance() -> Figures:
+    late = {
+        "pulse": mc.RootRaisedCosine(0.5, 20, 6),
+        "carrier": mc.Carrier(2e6, 1e6),
+        "receiver": mc.Receiver(timing_error=0.05),
+    }
+    for link in (mc.Link("bpsk"), mc.Link("32-apsk"), mc.Link("16-qam", **late)):
+        ebn0_db = mc.theory.required_ebn0_db(link, 1e-15)
+        yield (
+            f"1e-15 to ±5 % for {link}",
+            median_seconds(
+                lambda link=link, ebn0_db=ebn0_db: mc.simulate(
+                    link, ebn0_db=ebn0_db, method="importance", threads=1, progress=False
+                )
+            ),
+        )
+
+
+def source() -> Figures:
+    import numpy as np
+    from scipy.signal import lfilter
+
+    minute = lfilter([0.02], [1, -1.6, 0.7], np.random.default_rng(0).normal(size=60 * 48_000))
+    million = minute[: 10**6]
+    indices = mc.source.lloyd_max(million, 8).encode(million)
+
+    def huffman_round_trip() -> None:
+        code = mc.source.Huffman.from_symbols(indices)
+        assert np.array_equal(code.decode(code.encode(indices), indices.size), indices)
+
+    def dpcm_round_trip() -> None:
+        coder = mc.source.dpcm(million, 8, order=10)
+        coder.decode(coder.encode(million))
+
+    yield "8-bit Lloyd-Max design", median_seconds(lambda: mc.source.lloyd_max(million, 8))
+    yield "order-10 DPCM design, encoding and decoding", median_seconds(dpcm_round_trip)
+    yield "Huffman design, encoding and decoding", median_seconds(huffman_round_trip)
+    mc.source.write_wav("minute.wav", minute, 48_000)
+    for setup in (1, 6):
+        seconds, megabytes = command(f"send minute.wav --study recording --curve {setup} -o out.wav")
+        yield f"send a minute at 48 kHz, set-up {setup}", f"{megabytes:.0f} MB in {seconds:.0f} s"
+
+
+def cluster() -> Figures:
+    from distributed import Client, LocalCluster
+
+    from mcber.sweep.bench import WORKLOADS, run_for
+
+    def rate(**where: object) -> float:
+        curve = run_for(WORKLOADS[1], 30, backend="cpu", **where)
+        return curve.symbols[0] / curve.seconds[0]
+
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local,
+        Client(local) as client,
+    ):
+        ratios = [rate(client=client) / rate(threads=2) for _ in range(3)]
+    yield "two workers over two threads, 30 s runs", ", ".join(f"{ratio:.0%}" for ratio in ratios)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (start, memory, importance, source, cluster)}
+    home = Path.cwd()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in sys.argv[1:] or parts:
+            for what, figure in parts[name]():
+                print(f"{what}: {figure}", flush=True)
+        os.chdir(home)
