@@ -44,7 +44,8 @@ def test_the_wheel_holds_the_studies_and_kernels(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path)
     assert (tmp_path / "mcber/py.typed").exists() and not (tmp_path / "kernels").exists()
-    check = "import mcber; from mcber.engine.cuda import source as s; s.source_of(s.VARIANTS[0]); print(*mcber.shipped_studies().values())"
+    check = "import mcber; from mcber.engine.cuda import source as s; s.source_of(s.VARIANTS[0])"
+    check += "; print(*mcber.shipped_studies().values())"
     printed = subprocess.run(
         [sys.executable, "-c", check], cwd=tmp_path, capture_output=True, text=True, check=True
     ).stdout

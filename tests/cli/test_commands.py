@@ -127,5 +127,6 @@ def test_bad_input_gives_one_line_and_exit_2(mcber, arguments, message):
 
 
 def test_help_imports_nothing_heavy():
-    check = "import sys; from mcber.cli.main import main; main(['--help'], standalone_mode=False); sys.exit('numpy' in sys.modules)"
+    check = "import sys; from mcber.cli.main import main; main(['--help'], standalone_mode=False)"
+    check += "; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], capture_output=True).returncode == 0

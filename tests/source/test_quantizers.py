@@ -80,7 +80,7 @@ def test_a_constant_signal_is_kept_exactly(method, level):
 def test_dpcm_recovers_its_source_and_gains_by_it():
     samples = signal.lfilter([1], np.r_[1, -PREDICTOR], np.random.default_rng(0).normal(size=200_000))
     coder = source.dpcm(samples, 6, order=10)
-    # No coefficient's standard error exceeds that of regressing on a sample whose own innovation is all noise.
+    # No coefficient's standard error exceeds the whitening filter's norm over the root of the count.
     assert coder.unquantized_coefficients == pytest.approx(
         PREDICTOR, abs=4.5 * np.linalg.norm(np.r_[1, PREDICTOR]) / np.sqrt(samples.size)
     )

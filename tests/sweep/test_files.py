@@ -114,7 +114,7 @@ def test_a_full_disk_leaves_the_last_file(path, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    with monkeypatch.context() as patch, pytest.raises(OSError, match="No space left.*intact"):
+    with monkeypatch.context() as patch, pytest.raises(OSError, match=r"No space left.*intact"):
         patch.setattr(os, "fsync", full)
         run(path, errors=900)
     assert mc.load(path)[0].rows() == before.rows()

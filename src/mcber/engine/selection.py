@@ -29,9 +29,7 @@ def check_choice(name: object, threads: object) -> int | None:
 
 
 def open_backend(name: BackendName, threads: int | None, gpus: Sequence[int] | None, say: Say) -> Backend:
-    return (
-        _cpu(threads) if name == "cpu" else _GpuFirst(name == "cuda" or gpus is not None, threads, gpus, say)
-    )
+    return _cpu(threads) if name == "cpu" else _GpuFirst(name == "cuda", threads, gpus, say)
 
 
 def _cpu(threads: int | None) -> Backend:

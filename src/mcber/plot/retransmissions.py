@@ -33,7 +33,11 @@ def plot_retransmissions(
                 key = link, curve.axis, row[curve.axis]
                 columns = [row[shown + end] for end in ("", "_low", "_high", "_theory")]
                 families[key].append([curve.link.arq.retransmissions, *columns])
-                names[key] = re.sub(r" T=\d+", "", curve.name) + f", {curve.axis} {row[curve.axis]:g}"
+                names[key] = (
+                    re.sub(r" T=\d+", "", curve.name)
+                    + ", no CRC" * (link.arq is not None and link.arq.crc is None)
+                    + f", {curve.axis} {row[curve.axis]:g}"
+                )
     if not families:
         raise InputError("none of the curves has ARQ, so none can be drawn against retransmissions")
     ax, lowest = axes_or_new(ax), []

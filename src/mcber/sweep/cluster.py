@@ -19,6 +19,8 @@ from mcber.link.operating_point import OperatingPoint
 _CONNECT_SECONDS = 5
 _RECOUNT_SECONDS = 2.0
 _MAX_WORKER_THREADS = 1024
+_OWN_GPU = (0,)
+"""dask-cuda lets a worker see every GPU, its own first."""
 
 
 class DaskBackend:
@@ -110,7 +112,7 @@ _opening = threading.Lock()
 def _backend_of_worker(name: BackendName) -> tuple[Backend, list[str]]:
     """Shared by the worker's threads. On the CPU, as many of its threads are busy as the worker has tasks."""
     remarks: list[str] = []
-    return open_backend(name, _MAX_WORKER_THREADS, None, remarks.append), remarks
+    return open_backend(name, _MAX_WORKER_THREADS, _OWN_GPU, remarks.append), remarks
 
 
 @functools.lru_cache(maxsize=16)

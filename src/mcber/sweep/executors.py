@@ -28,11 +28,13 @@ class Executors:
             raise InputError("threads and gpus do not apply on a cluster, where each worker uses what it has")
         if self.gpus is not None and self.backend == "cpu":
             raise InputError("gpus does not apply to backend = 'cpu'")
+        if self.gpus is not None:
+            self.backend = "cuda"
 
     @property
     def is_demanding(self) -> bool:
         """Whether something was asked for that may not be there."""
-        return self.backend == "cuda" or self.gpus is not None or self.client is not None
+        return self.backend == "cuda" or self.client is not None
 
     def of(self, request: Request, say: Say) -> Backend:
         kind = "numpy" if request.method == "importance" else "python" if request.link is None else "kernels"
