@@ -33,5 +33,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/.dev-installed: pyproject.toml | $(BIN)/pip
-	$(INSTALL) '.[dev]'
+	$(INSTALL) '.[dev,cuda12]'
 	touch $@ .venv/.installed

@@ -28,7 +28,7 @@ constexpr bool PLAIN = PLAIN_RAILS != 0;
     X(int, lead_symbols) X(int, trail_symbols)                                                        \
     X(int, bits_per_symbol) X(int, rails) X(int, decision) X(int, levels_i) X(int, levels_q)          \
     X(float, u_i) X(float, u_q) X(float, u_1) X(float, v_i) X(float, v_q) X(float, v_1)               \
-    X(const float2*, points) X(const float4*, candidates) X(const u32*, labels)                       \
+    X(const float2*, points) X(const float2*, candidates) X(const u32*, labels)                       \
     X(int, coherence_symbols) X(float, line_of_sight) X(float, scatter_deviation)                     \
     X(int, phases) X(int, transmit_length) X(int, receive_length) X(int, receive_first)               \
     X(u64, turn_per_symbol) X(const float*, taps) X(int, tap_count)                                   \

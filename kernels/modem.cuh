@@ -92,8 +92,7 @@ DEVICE float turns_of(float u, float v) {
     return copysignf(u < 0.0f ? 0.5f - turns : turns, v);
 }
 
-// The conversion saturates, which is the lower clamp.
-DEVICE u32 level_of(float position, int levels) { return min(__float2uint_rz(position), u32(levels - 1)); }
+DEVICE u32 level_of(float position, int levels) { return u32(fminf(fmaxf(position, 0.0f), float(levels - 1))); }
 
 DEVICE void decide(const Arguments& a, Quad samples, const Quad& factors, u32 (&labels)[4]) {
     if (has_factors(a)) {
@@ -117,14 +116,14 @@ DEVICE void decide(const Arguments& a, Quad samples, const Quad& factors, u32 (&
     } else if (decision == DECISION_SECTOR) {
         FOR_QUAD(j) indices[j] = __float2int_rn(turns_of(u[j], v[j]) * float(order)) & (order - 1);
     } else {
-        float best[4] = {-3e38f, -3e38f, -3e38f, -3e38f};
+        float best[4] = {3e38f, 3e38f, 3e38f, 3e38f};
 #pragma unroll 2
         for (int index = 0; index < order; ++index) {
-            const float4 candidate = __ldg(a.candidates + index);
+            const float2 candidate = __ldg(a.candidates + index);
             FOR_QUAD(j) {
-                const float score = fmaf(u[j], candidate.x, fmaf(v[j], candidate.y, candidate.z));
-                indices[j] = score > best[j] ? index : indices[j];
-                best[j] = fmaxf(best[j], score);
+                const float across = u[j] - candidate.x, up = v[j] - candidate.y, square = across * across + up * up;
+                indices[j] = square < best[j] ? index : indices[j];
+                best[j] = fminf(best[j], square);
             }
         }
     }

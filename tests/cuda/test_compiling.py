@@ -23,7 +23,6 @@ from mcber.engine.plan import lower
 C_TYPES = {"u64": np.uint64, "int": np.int32, "float": np.float32}
 ELEMENTS = {
     "float2": np.float32,
-    "float4": np.float32,
     "float": np.float32,
     "u32": np.uint32,
     "u64": np.uint64,
@@ -93,11 +92,11 @@ def test_each_call_matches_the_installed_cupy(monkeypatch):
     monkeypatch.setitem(sys.modules, "cupy", stand_in)
     open_gpus(None).submit(link, point_for(link), 0, range(1)).result()
     describe_gpus()
-    assert len({path for path, _, _ in stand_in.calls}) == 12
+    assert len({path for path, _, _ in stand_in.calls}) == 13
     for path, args, kwargs in stand_in.calls:
         function = functools.reduce(getattr, path.split("."), cupy)
         signature_of(function).bind(*args, **kwargs)
         assert all(
             name in signature_of(function).parameters or f"{name} (" in function.__doc__ for name in kwargs
         )
-    assert hasattr(cupy.cuda.Device, "__enter__") and hasattr(cupy.cuda.Stream, "__enter__")
+    assert hasattr(cupy.cuda.Stream, "__enter__")

@@ -38,14 +38,14 @@ def install(monkeypatch):
 
 
 def test_a_removed_barrier_is_caught():
-    with pytest.raises(fake_cupy.KernelFailed, match="ThreadSanitizer: data race"):
+    with pytest.raises(OSError, match="ThreadSanitizer: data race"):
         run_contract(
             "rrc", sanitizer="thread", edit=replacing("__syncthreads();\n            taps +=", "taps +=")
         )
 
 
 def test_an_overrun_of_one_shared_array_into_the_next_is_caught():
-    with pytest.raises(fake_cupy.KernelFailed, match="AddressSanitizer"):
+    with pytest.raises(OSError, match="AddressSanitizer"):
         run_contract("rrc", edit=replacing("plane[at] =", "plane[at + 2] ="))
 
 
@@ -140,3 +140,10 @@ def test_selftest_reports_each_back_end(install, monkeypatch, mcber):
     assert "GPU 0: host shim" in report and report.count(" ok") == 4 and "PASSED" in report
     install(edit=WRONG_NOISE)
     assert "disagrees with the reference" in mcber("selftest", exit_code=1).stdout
+
+
+def test_a_block_that_would_outlast_a_launch_is_refused(install):
+    install()
+    link = mc.Link("16-qam", pulse=mc.RootRaisedCosine(0.1, 1024, 64), channel=mc.Rayleigh(2**20))
+    with pytest.raises(mc.InputError, match="too long for a launch"):
+        mc.simulate(link, ebn0_db=0, backend="cuda")

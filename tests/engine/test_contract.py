@@ -2,6 +2,7 @@ import pytest
 from support import fake_cupy
 from support.contract import LINKS, assert_meets_contract
 
+import mcber as mc
 from mcber.engine.cpu.backend import CpuBackend
 from mcber.engine.cuda.backend import CudaBackend, CudaUnavailable
 from mcber.engine.cuda.devices import open_gpus
@@ -27,3 +28,9 @@ def backend(request):
 @pytest.mark.parametrize("name", LINKS)
 def test_back_end_counts_what_the_reference_counts(backend, name):
     assert_meets_contract(lambda *task: backend.submit(*task).result(), LINKS[name])
+
+
+def test_points_that_nearly_coincide_are_told_apart(backend):
+    link = mc.Link(mc.Constellation([-1, -0.3, 1, 1.0002]))
+    counts = backend.submit(link, link.operating_point(esn0_db=100), 0, range(1)).result()
+    assert not counts.tallies.any()

@@ -72,7 +72,6 @@ inline int __popc(unsigned value) { return __builtin_popcount(value); }
 inline int __popcll(unsigned long long value) { return __builtin_popcountll(value); }
 inline unsigned __funnelshift_l(unsigned low, unsigned high, unsigned shift) { return (1ull * high << 32 | low) << (shift & 31) >> 32; }
 inline unsigned __funnelshift_r(unsigned low, unsigned high, unsigned shift) { return (1ull * high << 32 | low) >> (shift & 31); }
-inline unsigned __float2uint_rz(float value) { return value >= 4294967296.0f ? ~0u : value > 0 ? unsigned(value) : 0; }
 inline int __float2int_rn(float value) { return int(nearbyintf(value)); }
 inline float __fdividef(float a, float b) { return a / b; }
 inline void shim_sincos(float angle, float* sine, float* cosine) {

@@ -108,11 +108,10 @@ def make(gpus=1, sanitizer="address", edit=lambda source: source):
             assert gpu in range(gpus)
             self.gpu = gpu
 
-        def __enter__(self):
+        @recorded("cuda.Device.use")
+        def use(self):
+            assert threading.current_thread().name.startswith("mcber"), "the caller's device must stay"
             current.gpu = self.gpu
-
-        def __exit__(self, *_):
-            del current.gpu
 
     class Stream:
         def __init__(self, non_blocking):
@@ -152,7 +151,12 @@ def make(gpus=1, sanitizer="address", edit=lambda source: source):
         "getDeviceCount": lambda: gpus,
         "driverGetVersion": lambda: 0,
         "runtimeGetVersion": lambda: 0,
-        "getDeviceProperties": lambda gpu: {"name": b"host shim", "major": 0, "minor": 0},
+        "getDeviceProperties": lambda gpu: {
+            "name": b"host shim",
+            "major": 0,
+            "minor": 0,
+            "multiProcessorCount": 2,
+        },
     }
     return SimpleNamespace(
         __version__="stand-in",

@@ -120,6 +120,11 @@ def command(
         if path is not None:
             write_wav(path, quantizers[-1].quantize(recording.samples), recording.rate_hz)
     print_rows(rows, output_format, _TABLE)
+    predictors = {
+        row["order"]: row["coefficients"] for row in rows if row["order"] and output_format == "table"
+    }
+    for order, coefficients in predictors.items():
+        click.echo(f"Predictor of order {order}: " + " ".join(f"{value:.4f}" for value in coefficients))
     if figure is not None:
         from mcber.source.plots import overview
 

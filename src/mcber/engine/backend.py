@@ -26,6 +26,10 @@ class Backend(Protocol):
     def call_seconds(self) -> float:
         """How long a call should take for its overhead to vanish."""
 
+    @property
+    def least_blocks(self) -> int:
+        """How many blocks a call does in the time of one."""
+
     def prepare(self, subject: Any, say: Say) -> None:
         """Compile what the link needs, so that no later call has to."""
 
@@ -37,6 +41,7 @@ class Backend(Protocol):
 
 class ThreadBackend:
     call_seconds = 0.08
+    least_blocks = 1
 
     def __init__(self, name: str, count_blocks: CountBlocks, threads: int) -> None:
         self.name, self.slots, self._count_blocks = name, threads, count_blocks

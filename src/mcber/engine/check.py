@@ -10,17 +10,22 @@ from mcber.engine.reference import count_block
 from mcber.link.link import Link
 
 _BLOCKS = range(2**32 - 1, 2**32 + 1)
-_LONGEST_FADE_SYMBOLS = 1000
 _reference = functools.lru_cache(maxsize=len(_BLOCKS))(count_block)
+
+
+def _lighter(link: Link) -> Link:
+    """A link for the same kernel, whose blocks the reference gets through quickly."""
+    table, short_fade_symbols = link.to_dict(), 16 * (link.code.n if link.code else 63)
+    if link.fading and link.fading.coherence_symbols > short_fade_symbols:
+        table["channel"]["coherence_symbols"] = short_fade_symbols
+    if link.arq:
+        table["arq"]["retransmissions"] = min(link.arq.retransmissions, 2)
+    return Link.from_dict(table)
 
 
 def disagreement(count_blocks: CountBlocks, link: Link) -> str | None:
     """How two noisy blocks differ from the reference's by more than rounding explains, if they do."""
-    if (
-        link.fading and link.fading.coherence_symbols > _LONGEST_FADE_SYMBOLS
-    ):  # the same kernel, on smaller blocks
-        channel = {**link.fading.to_dict(), "coherence_symbols": _LONGEST_FADE_SYMBOLS}
-        link = Link.from_dict({**link.to_dict(), "channel": channel})
+    link = _lighter(link)
     point = (
         link.operating_point(esn0_db=3 * link.bits_per_symbol - 2)
         if link.modulation

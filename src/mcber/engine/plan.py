@@ -27,7 +27,7 @@ class Decision(IntEnum):
     SECTOR = 1
     """The angle, in turns, times the order, rounded."""
     SEARCH = 2
-    """The largest score (u, v, 1) . candidate."""
+    """The least distance to a candidate. Correlating would be cheaper, but cannot tell close points apart."""
 
 
 class Modem(NamedTuple):
@@ -42,7 +42,7 @@ class Modem(NamedTuple):
     levels_i: int
     levels_q: int
     candidates: Singles
-    """[index, 3], for SEARCH."""
+    """[index, rail], for SEARCH."""
     labels: NDArray[np.uint32]
     """By index."""
 
@@ -134,7 +134,7 @@ def _modem(link: Link) -> Modem:
         decision=int(decision),
         levels_i=levels[0],
         levels_q=levels[1],
-        candidates=np.column_stack([points.real, points.imag, -(np.abs(points) ** 2) / 2]).astype(np.float32),
+        candidates=np.column_stack([points.real, points.imag]).astype(np.float32),
         labels=labels.astype(np.uint32),
     )
 

@@ -72,6 +72,10 @@ class _GpuFirst:
     def call_seconds(self) -> float:
         return self._current.call_seconds
 
+    @property
+    def least_blocks(self) -> int:
+        return self._current.least_blocks
+
     def prepare(self, subject: Any, say: Say) -> None:
         tried = self._current
         with self._or_else_cpu(say):

@@ -28,6 +28,7 @@ class DaskBackend:
 
     name = "dask"
     call_seconds = 0.4
+    least_blocks = 1
 
     def __init__(self, client: Any, on_workers: BackendName) -> None:
         try:

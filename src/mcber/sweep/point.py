@@ -50,7 +50,7 @@ def run_point(
                 backend.call_seconds, max((seconds_allowed - run.seconds) / 4, backend.call_seconds / 10)
             )
             by_time = seconds * done / max((run.seconds - before.seconds) * slots, 1e-9)
-            size = max(1, int(min(ahead / slots, by_time, _MAX_BATCH_BLOCKS)))
+            size = max(backend.least_blocks, int(min(ahead / slots, by_time, _MAX_BATCH_BLOCKS)))
             while len(pending) < slots or (len(pending) < 2 * slots and next_block - run.blocks < ahead):
                 pending.append(
                     backend.submit(request.subject, at, seed, range(next_block, next_block + size))

@@ -40,12 +40,12 @@ def _level(position: Vector, levels: int) -> Vector:
 
 @inline
 def _search(candidates: Any, u: Vector, v: Vector) -> Vector:
-    best, best_index = simd.floats(-3e38), simd.words(0)
+    best, best_index = simd.floats(3e38), simd.words(0)
     for index in range(len(candidates)):
-        score = fma(v, simd.broadcast(candidates, 3 * index + 1), simd.broadcast(candidates, 3 * index + 2))
-        score = fma(u, simd.broadcast(candidates, 3 * index), score)
-        best_index = simd.where(score > best, index, best_index)
-        best = simd.maximum(best, score)
+        across, up = u - simd.broadcast(candidates, 2 * index), v - simd.broadcast(candidates, 2 * index + 1)
+        square = fma(across, across, up * up)
+        best_index = simd.where(square < best, index, best_index)
+        best = simd.minimum(square, best)
     return best_index
 
 

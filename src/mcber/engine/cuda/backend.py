@@ -19,12 +19,14 @@ from mcber.link.operating_point import OperatingPoint
 
 _STREAMS_PER_GPU = 2
 """So that one launch runs while the counts of the one before are read."""
+# In instructions. Windows ends a launch after 2 s, and a block has one multiprocessor to itself at best.
 _MAX_WORK_A_LAUNCH = 3e11
-"""Instructions. It bounds a launch whatever the caller asks for, since Windows ends one after 2 s."""
+_MAX_WORK_A_BLOCK = 3e10
 INSTALL_REMEDY = (
     "It needs an NVIDIA GPU and driver, and in mcber's folder: pip install '.[cuda12]' (the extra is "
     "mcber[cuda12], or mcber[cuda13] for CUDA 13)"
 )
+_BROKEN_REMEDY = f"Run `mcber selftest` for a report. {INSTALL_REMEDY}"
 
 
 class CudaUnavailable(Exception):
@@ -37,12 +39,16 @@ class CudaUnavailable(Exception):
 
 
 class _Lane:
-    """One stream of one GPU, with the kernel and tables of the link that it last ran."""
+    """One stream of one GPU, with the kernel and tables of the link that it last ran.
+
+    It runs only on the back end's own threads, and leaves its GPU current there: going back to GPU 0 would
+    open a context on it, even where the user has left it out.
+    """
 
     def __init__(self, cupy: Any, gpu: int) -> None:
         self._cupy, self.gpu = cupy, gpu
-        with cupy.cuda.Device(gpu):
-            self._stream = cupy.cuda.Stream(non_blocking=True)
+        self.multiprocessors = int(cupy.cuda.runtime.getDeviceProperties(gpu)["multiProcessorCount"])
+        self._stream: Any = None
         self._link: Link | None = None
 
     def _load(self, link: Link) -> None:
@@ -58,10 +64,13 @@ class _Lane:
     def count_blocks(self, link: Link, point: OperatingPoint, seed: int, blocks: range) -> Counts:
         keys = np.array(round_keys(stream_key(link, seed, point)), "<u4").view("<u8")
         deviation, parts = np.float32(deviation_at(point)), []
-        with self._cupy.cuda.Device(self.gpu), self._stream:
+        self._cupy.cuda.Device(self.gpu).use()
+        if self._stream is None:
+            self._stream = self._cupy.cuda.Stream(non_blocking=True)
+        with self._stream:
             if link != self._link:
                 self._load(link)
-            step = max(1, int(_MAX_WORK_A_LAUNCH // self._launch.work_per_block))
+            step = max(self.multiprocessors, int(_MAX_WORK_A_LAUNCH // self._launch.work_per_block))
             for first in blocks[::step]:
                 grid = min(step, blocks.stop - first)
                 counts = self._cupy.empty((grid, len(Tally), 2), np.int64)
@@ -77,24 +86,30 @@ class CudaBackend(ThreadBackend):
 
     def __init__(self, cupy: Any, gpus: Sequence[int]) -> None:
         super().__init__("cuda", self._count_on_free_lane, _STREAMS_PER_GPU * len(gpus))
-        self._cupy, self._gpus = cupy, gpus
+        lanes = [_Lane(cupy, gpu) for gpu in [*gpus] * _STREAMS_PER_GPU]
+        self._checkers = [_Lane(cupy, gpu) for gpu in gpus]
+        self.least_blocks = max(lane.multiprocessors for lane in lanes)
         self._free: queue.SimpleQueue[_Lane] = queue.SimpleQueue()
-        for gpu in [*gpus] * _STREAMS_PER_GPU:
-            self._free.put(_Lane(cupy, gpu))
+        for lane in lanes:
+            self._free.put(lane)
 
     def _count_on_free_lane(self, link: Link, point: OperatingPoint, seed: int, blocks: range) -> Counts:
         lane = self._free.get()
         try:
             return lane.count_blocks(link, point, seed, blocks)
+        except Exception as error:  # CuPy's compile, driver and memory errors share no base class
+            raise OSError(f"GPU {lane.gpu} failed: {error}") from error
         finally:
             self._free.put(lane)
 
     def prepare(self, subject: Link, say: Say) -> None:
         """Compile the link's kernel for each GPU, and hold a few of its blocks against the reference."""
-        for gpu in self._gpus:
+        if launch_of(lower(subject)).work_per_block > _MAX_WORK_A_BLOCK:
+            raise CudaUnavailable(f"one block of {subject} is too long for a launch", "Use the CPU for it")
+        for lane in self._checkers:
             try:
-                problem = disagreement(_Lane(self._cupy, gpu).count_blocks, subject)
-            except Exception as error:  # CuPy's compile, driver and memory errors share no base class
-                raise CudaUnavailable(error, INSTALL_REMEDY) from error
+                problem = self._pool.submit(disagreement, lane.count_blocks, subject).result()
+            except Exception as error:
+                raise CudaUnavailable(error, _BROKEN_REMEDY) from error
             if problem:
-                raise CudaUnavailable(f"GPU {gpu} disagrees with the reference: {problem}")
+                raise CudaUnavailable(f"GPU {lane.gpu} disagrees with the reference: {problem}")

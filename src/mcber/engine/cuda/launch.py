@@ -165,7 +165,7 @@ def launch_of(plan: Plan) -> Launch:
         **fields(modem, "bits_per_symbol rails decision levels_i levels_q"),
         **dict(zip(["u_i", "u_q", "u_1", "v_i", "v_q", "v_1"], modem.to_decision.ravel(), strict=True)),
         "points": np.ascontiguousarray(modem.points.T),
-        "candidates": np.pad(modem.candidates, [(0, 0), (0, 1)]),
+        "candidates": modem.candidates,
         "labels": modem.labels,
         **fields(fades, "coherence_symbols"),
         "line_of_sight": np.float32(fades.line_of_sight),
@@ -181,6 +181,6 @@ def launch_of(plan: Plan) -> Launch:
         **ints(**offsets),
     }
     per_sample = 30 + 2 * (taps.transmit_length + taps.receive_length)
-    search = 4 * len(modem.labels) * (modem.decision == Decision.SEARCH)
+    search = 7 * len(modem.labels) * (modem.decision == Decision.SEARCH)
     work = plan.layout.symbols * frames.tries * (modem.rails * taps.phases * per_sample + search)
     return Launch(variant, shared_bytes, arguments, work)
