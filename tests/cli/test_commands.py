@@ -81,6 +81,13 @@ def test_theory(mcber):
     )[0]["ebn0_db"] == pytest.approx(10)
 
 
+def test_set_reaches_inside_a_named_part(mcber):
+    rows = rows_of(
+        mcber("theory", "8-pam", "--ebn0", 0, "--set", "modulation.labels=natural", "--format", "json")
+    )
+    assert rows[0]["ber_theory"] == pytest.approx(2.639316e-01)
+
+
 def test_code(mcber):
     text = mcber("code", "code-14-10", "--crossover", 0.05).stdout
     assert all(
@@ -106,6 +113,8 @@ def test_inspect_and_bench(mcber):
     ("arguments", "message"),
     [
         ("run 12-qam --ebn0 0", "order = 12: must be a power of two"),
+        ("run bpsk --ebn0 0:10:2", "did you mean 0:2:10"),
+        ("run bpsk --ebn0 0 -o out.csv", "name it .h5"),
         ("run bpsk", "exactly one of ebn0_db"),
         ("run bpsk --ebn0 nan", "finite"),
         ("run passband-pan", "did you mean 'passband-pam'"),

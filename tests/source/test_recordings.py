@@ -64,7 +64,12 @@ def test_a_quiet_link_adds_nothing_to_the_quantizer(method, code, block_length):
     samples = np.tile(STEREO, (10, 1))[:-1]
     quantizer = source.design(samples, method, 4)
     reception = source.send(
-        samples, mc.Link("8-psk", code="golay"), quantizer, code=code, block_length=block_length, ebn0_db=30
+        samples,
+        mc.Link("8-psk", code="golay"),
+        quantizer,
+        source_code=code,
+        block_length=block_length,
+        ebn0_db=30,
     )
     assert np.array_equal(reception.samples, quantizer.quantize(samples))
     assert (reception.ber, reception.snr_db) == (0, pytest.approx(quantizer.sqnr_db))

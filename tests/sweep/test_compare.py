@@ -42,3 +42,11 @@ def test_the_gap_of_a_measured_curve(slip_db, hint):
     assert comparison.agrees == (slip_db == 0)
     hints = [remark for remark in comparison.remarks if remark.startswith("Hint")]
     assert [hint in remark for remark in hints] == [True] * (hint is not None)
+
+
+@pytest.mark.parametrize("last", [1e-3, 0.5])
+def test_an_error_floor_or_a_loss_of_lock_disagrees(last):
+    measured = mc.MeasuredCurve(
+        "lab", "ebn0_db", np.array([6.0, 10, 14]), np.array([2.787e-2, 1.754e-3, last])
+    )
+    assert not mc.compare_measured(measured, "16-qam")

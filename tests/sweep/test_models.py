@@ -69,3 +69,18 @@ def test_a_models_own_error_loses_nothing(tmp_path):
             output=tmp_path / "a.h5",
         )
     assert mc.load(tmp_path / "a.h5")[0].stopped_by.tolist() == ["errors", "unfinished"]
+
+
+def test_an_edit_in_a_helper_module_is_noticed(tmp_path, monkeypatch):
+    def model(point, rng):
+        import own_receiver
+
+        return [[1]], [[own_receiver.decide()]]
+
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "own_receiver.py").write_text("from own_slicer import decide")
+    prints = set()
+    for body in ("0", "0", "1 - 1"):
+        (tmp_path / "own_slicer.py").write_text(f"def decide(): return {body}")
+        prints.add(mc.simulate(model, ebn0_db=0, errors=1).fingerprint)
+    assert len(prints) == 2

@@ -83,3 +83,10 @@ def test_curves_as_tables():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(mc.InputError, match=message):
         mc.simulate(QAM, **arguments)
+
+
+def test_stopping_on_a_few_fades_is_remarked_on(capsys):
+    mc.simulate(mc.Link("qpsk", channel=mc.Rayleigh(100)), ebn0_db=0)
+    assert "few fades" not in capsys.readouterr().err
+    mc.simulate(mc.Link("qpsk", channel=mc.Rayleigh(10_000)), ebn0_db=[0, 1])
+    assert capsys.readouterr().err.count("few fades") == 1

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from mcber.cli.output import say
 from mcber.errors import InputError
 
 
@@ -14,11 +15,15 @@ def recording_options(command: Callable[..., Any]) -> Callable[..., Any]:
         "--variable", metavar="NAME", help="Which array of a .mat file, or column of a CSV."
     )(command)
     return click.option(
-        "--rate", "rate_hz", type=int, metavar="HZ", help="The sample rate.  [default: the file's, or 8000]"
+        "--sample-rate",
+        "rate_hz",
+        type=int,
+        metavar="HZ",
+        help="The sample rate.  [default: the file's, or 8000]",
     )(command)
 
 
-def wav_paths(output: str | None, source: str, tags: Sequence[str]) -> Sequence[Path | None]:
+def wav_paths(output: str | None, source: str, peak: float, tags: Sequence[str]) -> Sequence[Path | None]:
     """The output itself for one result; for several, the output with each one's tag."""
     from mcber.source.recording import check_wav_path
 
@@ -30,4 +35,6 @@ def wav_paths(output: str | None, source: str, tags: Sequence[str]) -> Sequence[
     )
     if any(one.exists() and one.samefile(source) for one in paths):
         raise InputError(f"cannot write over the recording {source}; choose another output")
+    if peak > 1:
+        say(f"The signal reaches {peak:.3g}, where a WAV's full scale is 1. It is written unscaled.")
     return paths

@@ -34,6 +34,7 @@ def command(
     from matplotlib.figure import Figure
 
     from mcber.plot.overview import plot_link
+    from mcber.plot.signal import modulation_to_draw
     from mcber.plot.style import check_figure_path, save_figure
     from mcber.sweep.study import read_study
 
@@ -42,6 +43,7 @@ def command(
         read_study(study, {**settings, **axis, "method": "direct"}, default_ebn0_db=20), curve
     )
     assert request.link is not None
+    modulation_to_draw(request.link)
     point: dict[str, Any] = {request.axis.name: max(request.axis.values)}
     save_figure(
         plot_link(request.link, Figure(), **point, view=view, decibels=not linear, seed=seed), path, say

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from mcber.errors import InputError, refusal
+from mcber.errors import refusal
 
 if TYPE_CHECKING:
     from mcber.sweep.study import Request
@@ -63,16 +63,25 @@ backend_options = _together(
 )
 threads_option = click.option("--threads", type=int, help="CPU threads.  [default: all]")
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an output file that exists.")
+
+
+class AxisChoice(click.Choice[str]):
+    """Takes ebn0 or ebn0_db, and gives the column's name."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        name = super().convert(str(value).lower().removesuffix("_db"), param, ctx)
+        return f"{name}_db" if name.endswith("n0") else name
+
+
 measured_axis_option = click.option(
-    "--axis", type=click.Choice(["ebn0", "esn0"]), callback=lambda _, __, name: name and f"{name}_db",
+    "--axis",
+    type=AxisChoice(["ebn0", "esn0"]),
     help="For a CSV: what a column called SNR, or one without a name, means.",
-)  # fmt: skip
+)
 
 
 def one_of(requests: "list[Request]", wanted: str | None) -> "Request":
-    """The curve with this name or number, counted from 1; by default the first."""
-    for number, request in enumerate(requests, 1):
-        if wanted in (None, str(number), request.name):
-            return request
-    names = "; ".join(f"{number} {request.name}" for number, request in enumerate(requests, 1))
-    raise InputError(f"--curve = {wanted!r}: choose from {names}")
+    """The first curve that is meant; by default the first of all."""
+    from mcber.sweep.names import named
+
+    return requests[named([request.name for request in requests], wanted or "1")[0]]

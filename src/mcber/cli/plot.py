@@ -15,8 +15,8 @@ from mcber.cli.output import say
     "[default: ber, or fer against crossover]",
 )
 @click.option(
-    "--against",
-    type=click.Choice(["ebn0", "esn0", "crossover", "retransmissions"]),
+    "--x-axis",
+    type=options.AxisChoice(["ebn0", "esn0", "crossover", "retransmissions"]),
     help="The horizontal axis.  [default: what was swept]",
 )
 @click.option(
@@ -26,14 +26,18 @@ from mcber.cli.output import say
 @click.option("--bounds", is_flag=True, help="Draw the union bound and the nearest-neighbour approximation.")
 @click.option("--floor", type=float, help="The lowest rate in view.  [default: below every point]")
 @click.option(
-    "--curve", "wanted", multiple=True, metavar="TEXT", help="Draw only curves whose name has this text."
+    "--curve",
+    "wanted",
+    multiple=True,
+    metavar="TEXT",
+    help="Draw only these curves: by number, name or part of it.",
 )
 @click.option("--title", help="Text above the figure.")
 @options.measured_axis_option
 def command(
     files: tuple[str, ...],
     output: str,
-    against: str | None,
+    x_axis: str | None,
     wanted: tuple[str, ...],
     title: str | None,
     axis: Any,
@@ -44,4 +48,4 @@ def command(
     from mcber.plot.style import check_figure_path, save_figure
 
     path = check_figure_path(output)
-    save_figure(plot_files(files, wanted, against, axis, title, **style), path, say)
+    save_figure(plot_files(files, wanted, x_axis, axis, title, **style), path, say)

@@ -83,11 +83,12 @@ def command(
     as a range such as 2:8.
     """
     from mcber.source.methods import design, method_named
+    from mcber.source.prediction import DPCM
     from mcber.source.quantizers import checked_range
     from mcber.source.recording import read_recording, write_wav
 
     names = dict.fromkeys(method_named(name) for text in methods for name in text.split(","))
-    span = None if limits is None else checked_range("--range", limits.replace(":", ",").split(","))
+    span = None if limits is None else checked_range("--range", limits)
     if span is not None and not names.keys() & {"uniform", "dpcm"}:
         raise refusal("--range", limits, "is for the methods uniform and dpcm")
     choices = [
@@ -99,6 +100,7 @@ def command(
     paths = wav_paths(
         output,
         file,
+        abs(recording.samples).max(),
         [f"{method}{order if method == 'dpcm' else ''}-{bits}bit" for method, bits, order in choices],
     )
     if figure is not None:
@@ -120,10 +122,8 @@ def command(
         if path is not None:
             write_wav(path, quantizers[-1].quantize(recording.samples), recording.rate_hz)
     print_rows(rows, output_format, _TABLE)
-    predictors = {
-        row["order"]: row["coefficients"] for row in rows if row["order"] and output_format == "table"
-    }
-    for order, coefficients in predictors.items():
+    predictors = {one.order: one.coefficients for one in quantizers if isinstance(one, DPCM)}
+    for order, coefficients in predictors.items() if output_format == "table" else ():
         click.echo(f"Predictor of order {order}: " + " ".join(f"{value:.4f}" for value in coefficients))
     if figure is not None:
         from mcber.source.plots import overview

@@ -28,6 +28,8 @@ _REPORTED = ("source_bits_per_sample", "channel_bits_per_sample", "ber", "mse", 
     type=click.Choice(["fixed", "huffman"], case_sensitive=False),
     help="The lossless code.",
 )
+@click.option("--order", type=int, help="The order of DPCM's predictor.")
+@click.option("--range", metavar="LOW:HIGH", help="The range of uniform, or of DPCM's error.")
 @click.option("--block-length", type=int, help="Samples in each Huffman block.")
 @click.option("--seed", type=int, help="The seed of the noise.")
 @options.set_option
@@ -54,7 +56,7 @@ def command(
     from mcber.source.sending import send
     from mcber.source.setups import read_setups
 
-    source_keys = ("method", "bits", "code", "block_length")
+    source_keys = ("method", "bits", "code", "block_length", "order", "range")
     overrides = {
         f"source.{key}" if key in source_keys else key: value
         for key, value in given.items()
@@ -65,10 +67,9 @@ def command(
         chosen = options.one_of([request for request, _ in setups], curve)
         setups = [setup for setup in setups if setup[0] is chosen]
     recording = read_recording(file, variable=variable, rate_hz=rate_hz)
-    rows = []
-    for number, ((request, source), path) in enumerate(
-        zip(setups, wav_paths(output, file, [str(index + 1) for index in range(len(setups))]), strict=True), 1
-    ):
+    tags = [str(index + 1) for index in range(len(setups))]
+    paths, rows = wav_paths(output, file, abs(recording.samples).max(), tags), []
+    for number, (request, source), path in zip(tags, setups, paths, strict=True):
         say(f"[{number}/{len(setups)}] Sending: {request.name}")
         assert request.link is not None
         quantizer = design(
@@ -79,7 +80,7 @@ def command(
             recording.samples,
             request.link,
             quantizer,
-            code=source.code,
+            source_code=source.code,
             block_length=source.block_length,
             seed=request.seed,
             **point,

@@ -1,9 +1,10 @@
+import math
 from typing import Any
 
 import click
 
 from mcber.cli import options
-from mcber.cli.output import format_option, print_rows
+from mcber.cli.output import format_option, print_rows, say
 from mcber.errors import InputError
 
 
@@ -51,6 +52,8 @@ def command(
                 {"curve": name} | {key: float(values[index]) for key, values in columns.items()}
                 for index in range(len(along.values))
             ]
+    if not targets and all(math.isnan(row["ber_theory"]) for row in rows):
+        say("There is no exact BER for this link; `mcber run` simulates it.")
     print_rows(rows, output_format, _worth_a_glance(rows))
 
 

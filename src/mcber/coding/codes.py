@@ -127,6 +127,10 @@ class Hamming(_PolynomialCode):
     def _check(self) -> None:
         if self.n not in (3, 4, 7, 8, 15, 16, 31, 32, 63, 64):
             raise refusal("n", self.n, "must be 3, 7, 15, 31 or 63, or one more; the limit is n <= 64")
+        if self.n <= 4 and self.k is None:
+            raise refusal(
+                "n", self.n, "n is the length, as in Hamming(7, 4); for so short a code, give k = 1 too"
+            )
         self._settle_k(self.n - 1 - self._field_degree + self.n % 2)
 
     @property

@@ -1,12 +1,16 @@
 """A user's own Python function, in a link's place."""
 
+import contextlib
+import dis
 import functools
 import hashlib
+import importlib.util
 import inspect
 import pickle
 import types
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -69,9 +73,9 @@ def _describe(thing: Any, home: str | None, seen: set[int]) -> str:
     if isinstance(thing, property | staticmethod | classmethod):
         return each(thing.fget if isinstance(thing, property) else thing.__func__)
     if isinstance(thing, types.CodeType):
-        return each(thing.co_code, thing.co_consts, thing.co_names)
+        return each(thing.co_code, thing.co_consts, thing.co_names, _describe_imports(thing, set()))
     if isinstance(thing, types.ModuleType):
-        return thing.__name__
+        return _describe_module(thing.__name__, getattr(thing, "__file__", None), set())
     if isinstance(thing, types.FunctionType) and _is_users(thing, home):
         used = [thing.__globals__[name] for name in _names(thing.__code__) if name in thing.__globals__]
         cells = list(inspect.getclosurevars(thing).nonlocals.values())
@@ -98,13 +102,36 @@ def _describe(thing: Any, home: str | None, seen: set[int]) -> str:
 def _is_users(thing: Any, home: str | None) -> bool:
     if thing.__module__ in (home, "__main__", None):
         return bool(thing.__module__ != "functools")
-    file = getattr(inspect.getmodule(thing), "__file__", None)
+    return _is_users_file(thing.__module__, getattr(inspect.getmodule(thing), "__file__", None))
+
+
+def _is_users_file(module: str, file: str | None) -> bool:
     installed = ("site-packages", "dist-packages", functools.__file__.removesuffix("functools.py"))
-    return (
-        file is not None
-        and not any(part in file for part in installed)
-        and not thing.__module__.startswith("mcber.")
-    )
+    is_source = file is not None and file.endswith(".py") and not any(part in file for part in installed)
+    return is_source and module.partition(".")[0] != "mcber"
+
+
+def _describe_module(name: str, file: str | None, seen: set[str]) -> str:
+    """A user's own module by its text, and by that of the user's modules that it imports."""
+    if file is None or file in seen or not _is_users_file(name, file) or not Path(file).is_file():
+        return name
+    seen.add(file)
+    paths = sorted(Path(file).parent.rglob("*.py")) if Path(file).stem == "__init__" else [Path(file)]
+    texts = [path.read_bytes() for path in paths]
+    imports = _describe_imports(compile(Path(file).read_bytes(), file, "exec"), seen)
+    return f"{name}{hashlib.sha256(b''.join(texts)).hexdigest()}{imports}"
+
+
+def _describe_imports(code: types.CodeType, seen: set[str]) -> list[str]:
+    described = []
+    for step in dis.get_instructions(code):
+        if isinstance(step.argval, types.CodeType):
+            described += _describe_imports(step.argval, seen)
+        elif step.opname == "IMPORT_NAME":
+            with contextlib.suppress(ValueError):  # a relative import, or a module made by hand
+                spec = importlib.util.find_spec(step.argval.partition(".")[0])
+                described += [_describe_module(spec.name, spec.origin, seen)] if spec else []
+    return described
 
 
 def _names(code: types.CodeType) -> list[str]:

@@ -14,7 +14,7 @@ from mcber.engine.chain import Chain, Signals
 from mcber.engine.counts import Tally
 from mcber.engine.layout import layout_of, stream_key
 from mcber.engine.stream import Stream
-from mcber.link.link import Link
+from mcber.link.link import Link, LinkLike, as_link
 from mcber.link.operating_point import OperatingPoint
 from mcber.value import validated
 
@@ -36,7 +36,7 @@ class Delivery:
 
 
 def signals(
-    link: Link,
+    link: LinkLike,
     *,
     ebn0_db: float | None = None,
     esn0_db: float | None = None,
@@ -46,6 +46,7 @@ def signals(
     symbols: int | None = None,
 ) -> Signals:
     """Every stage of one block of a sweep with this seed, or of its first ``symbols`` symbols."""
+    link = as_link(link)
     point = link.operating_point(ebn0_db=ebn0_db, esn0_db=esn0_db, crossover=crossover)
     chain = _chain(link, point, seed, block)
     count = layout_of(link).symbols if symbols is None else symbols
@@ -53,7 +54,7 @@ def signals(
 
 
 def transmit(
-    link: Link,
+    link: LinkLike,
     bits: ArrayLike,
     *,
     ebn0_db: float | None = None,
@@ -66,6 +67,7 @@ def transmit(
 
     Any number of bits will do. To send a long message in pieces, give each piece another ``block``.
     """
+    link = as_link(link)
     point = link.operating_point(ebn0_db=ebn0_db, esn0_db=esn0_db, crossover=crossover)
     chain, bits, framing = _chain(link, point, seed, block), as_bits(bits).ravel(), link.framing
     if framing is None:

@@ -15,6 +15,8 @@ from mcber.link.operating_point import OperatingPoint
 from mcber.value import validated
 
 BackendName = Literal["auto", "cpu", "cuda"]
+_absences_said: set[str] = set()
+"""That there is no GPU is said once, not in each turn of a user's loop."""
 
 
 def available_threads() -> int:
@@ -50,14 +52,16 @@ class _GpuFirst:
 
     @contextlib.contextmanager
     def _or_else_cpu(self, say: Say) -> Iterator[None]:
-        from mcber.engine.cuda.backend import CudaUnavailable
+        from mcber.engine.cuda.backend import CudaAbsent, CudaUnavailable
 
         try:
             yield
         except CudaUnavailable as error:
             if self._insist:
                 raise InputError(f"backend = 'cuda': {error}. {error.remedy}.") from None
-            say(f"Using the CPU: {error}.")
+            if not (isinstance(error, CudaAbsent) and str(error) in _absences_said):
+                say(f"Using the CPU: {error}.")
+            _absences_said.add(str(error))
             self._current = _cpu(self._threads)
 
     @property

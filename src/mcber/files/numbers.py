@@ -46,7 +46,7 @@ def _labels(table: Table, column: int) -> list[float]:
     cells = [cell.lower().removeprefix("0b") for cell in table.cells(column)]
     if all(re.fullmatch("[01]+", cell) for cell in cells):  # with over two points, only bit strings look so
         return [int(cell, 2) for cell in cells]
-    return list(table.reals(column))
+    return [int(label) if label.is_integer() else label for label in table.reals(column).tolist()]
 
 
 def read_taps(file: str | os.PathLike[str]) -> Floats:

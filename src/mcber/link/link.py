@@ -117,6 +117,16 @@ class Link(Value):
         return ", ".join(str(part) for part in parts if part is not None)
 
 
+LinkLike = Link | Modulation | str
+"""A link; or a modulation or its name, for the plain link that has it."""
+
+
+def as_link(link: LinkLike) -> Link:
+    if not isinstance(link, LinkLike):
+        raise refusal("link", link, "must be a Link, a modulation or a modulation's name")
+    return link if isinstance(link, Link) else Link(link)
+
+
 def point_on_axis(link: Link, axis: AxisName, value: float) -> OperatingPoint:
     if link.modulation is None:
         if axis != "crossover":

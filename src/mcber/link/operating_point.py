@@ -85,6 +85,8 @@ def _inclusive_range(name: str, text: str) -> list[float]:
     steps = (stop - start) / step
     if steps < 0:
         raise refusal(name, text, "the step leads away from the stop; a range is start:step:stop")
+    if 0 < steps < 1:
+        raise refusal(name, text, f"the step is longer than the range; did you mean {start}:{stop}:{step}?")
     if steps >= MAX_POINTS:
         raise refusal(name, text, f"has more than the limit of {MAX_POINTS} points")
     return [float(start + index * step) for index in range(int(steps) + 1)]

@@ -15,7 +15,7 @@ from mcber.files.measured import MeasuredCurve, read_measured
 from mcber.link.operating_point import Axis, AxisName
 from mcber.plot.families import Look, add_legend, looks_of
 from mcber.plot.style import add_grid, axes_or_new, literal
-from mcber.sweep.curve import Curve
+from mcber.sweep.curve import Curve, title_of
 from mcber.sweep.store import is_result_file, load
 from mcber.theory.rates import theory_columns
 from mcber.value import validated
@@ -60,7 +60,7 @@ def plot_curves(
     ax: Axes | None = None,
     *,
     rate: Rate | None = None,
-    against: AxisName | None = None,
+    x_axis: AxisName | None = None,
     theory: bool = True,
     ideal: bool = False,
     bounds: bool = False,
@@ -68,14 +68,14 @@ def plot_curves(
 ) -> Axes:
     """Draw curves, or those of a file, with their 95 % intervals. A point without errors is an upper limit.
 
-    ``rate`` is the BER by default, or the FER of codes against crossover. ``against`` is the axis that was
+    ``rate`` is the BER by default, or the FER of codes against crossover. ``x_axis`` is the axis that was
     swept by default. ``theory`` draws the exact rate, or the ideal link's where there is none; ``ideal`` and
     ``bounds`` add those lines. ``floor`` is the lowest rate in view; by default every point is.
     """
     drawn = drawables_of(curves)
     if not drawn:
         raise InputError("there are no curves to draw")
-    axis: AxisName = validated("against", against or drawn[0].axis, AxisName)
+    axis: AxisName = validated("x_axis", x_axis or drawn[0].axis, AxisName)
     floor = validated("floor", floor, Annotated[float | None, Field(gt=0, lt=1)])
     has_frames = all(isinstance(curve, Curve) and "fer" in curve.columns for curve in drawn)
     shown = check_rate(rate or ("fer" if axis == "crossover" and has_frames else "ber"))
@@ -90,7 +90,10 @@ def plot_curves(
 
     ax = axes_or_new(ax)
     lowest = [ax.get_ylim()[0] * 3] if ax.containers else []
-    title, looks = looks_of([curve.name for curve, _ in chosen], len(ax.containers))
+    title, looks = looks_of(
+        [title_of(curve) if isinstance(curve, Curve) else curve.name for curve, _ in chosen],
+        len(ax.containers),
+    )
     for (curve, x), look in zip(chosen, looks, strict=True):
         if isinstance(curve, MeasuredCurve):
             lowest += draw_points(ax, x, curve.ber, curve.ber, curve.ber, look, filled=True)

@@ -9,6 +9,7 @@ from matplotlib.container import Container
 
 from mcber.plot.style import COLORS, MARKERS, find_fonts, literal
 
+_MOST_MARKERS_A_FAMILY = 4
 _MOST_ENTRIES_INSIDE = 7
 _LONGEST_LABEL_INSIDE = 30
 
@@ -29,7 +30,10 @@ def looks_of(names: Sequence[str], already_drawn: int) -> tuple[str, list[Look]]
     own = [[part for part in name if part not in shared] or name[:1] for name in parts]
     heads, tails = [name[0] for name in own], [", ".join(name[1:]) for name in own]
     families, members = list(dict.fromkeys(heads)), list(dict.fromkeys(tails))
-    is_grid = min(len(families), len(members)) > 1 and max(len(families), len(members)) < len(set(names))
+    is_grid = 1 < len(members) <= _MOST_MARKERS_A_FAMILY and 1 < len(families) < len(
+        set(zip(heads, tails, strict=True))
+    ) == len(names)
+    is_grid &= len(members) < len(names)
     looks = []
     for index, name in enumerate(own):
         color, marker = (

@@ -8,20 +8,18 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from mcber.errors import refusal
 from mcber.link.operating_point import AxisName
 from mcber.plot.curves import Drawable, drawables_of, plot_curves
 from mcber.plot.retransmissions import plot_retransmissions
 from mcber.plot.style import find_fonts, literal
 from mcber.sweep.curve import Curve
-
-_AXES = {"ebn0": "ebn0_db", "esn0": "esn0_db", "crossover": "crossover", None: None}
+from mcber.sweep.names import named
 
 
 def plot_files(
     files: Sequence[str],
     wanted: Sequence[str],
-    against: str | None,
+    x_axis: Any,
     csv_axis: AxisName | None,
     title: str | None,
     **style: Any,
@@ -33,10 +31,11 @@ def plot_files(
         for curve, stem in found
     ]
     if wanted:
-        curves = [curve for curve in curves if any(text.lower() in curve.name.lower() for text in wanted)]
-        if not curves:
-            raise refusal("--curve", ", ".join(wanted), f"is in none of the names: {'; '.join(uses)}")
-    if against == "retransmissions" or (against is None and _sweeps_retransmissions(curves)):
+        names = [curve.name for curve in curves]
+        curves = [
+            curves[index] for index in sorted({index for text in wanted for index in named(names, text)})
+        ]
+    if x_axis == "retransmissions" or (x_axis is None and _sweeps_retransmissions(curves)):
         rates: list[Any] = [style["rate"]] if style["rate"] else ["fer", "throughput"]
         figure = Figure((6.4, 3.6 * len(rates)))
         axes = figure.subplots(len(rates), sharex=True, squeeze=False, gridspec_kw={"hspace": 0.08})[:, 0]
@@ -47,7 +46,7 @@ def plot_files(
             ax.get_legend().remove()
     else:
         figure = Figure((6.4, 4.8))
-        plot_curves(curves, figure.add_subplot(), against=_AXES[against], **style)  # type: ignore[arg-type]
+        plot_curves(curves, figure.add_subplot(), x_axis=x_axis, **style)
     if title:
         find_fonts(figure.axes[0].set_title(literal(title)))
     return figure

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from matplotlib.figure import Figure
 
-from mcber.link.link import Link
+from mcber.link.link import LinkLike, as_link
 from mcber.plot.signal import (
     modulation_to_draw,
     plot_constellation,
@@ -20,7 +20,7 @@ View = Literal["all", "constellation", "waveforms", "eye", "spectra", "pulse"]
 
 
 def plot_link(
-    link: Link,
+    link: LinkLike,
     figure: Figure | None = None,
     *,
     ebn0_db: float | None = None,
@@ -30,6 +30,7 @@ def plot_link(
     seed: int = 0,
 ) -> Figure:
     """Every view that applies to the link at one operating point, or one of them. It fills the figure."""
+    link = as_link(link)
     validated("view", view, View)
     modulation_to_draw(link)
     point = link.operating_point(ebn0_db=ebn0_db, esn0_db=esn0_db)

@@ -11,7 +11,7 @@ from mcber.arrays import Floats, Samples
 from mcber.engine.chain import Signals
 from mcber.engine.reference import signals
 from mcber.errors import InputError
-from mcber.link.link import Link
+from mcber.link.link import Link, LinkLike, as_link
 from mcber.link.modulation import Modulation
 from mcber.link.pulse import Pulse
 from mcber.plot.style import COLORS, add_grid, axes_or_new
@@ -46,7 +46,7 @@ def stacked_axes(axes: Sequence[Axes] | None, count: int) -> Sequence[Axes]:
 
 
 def plot_constellation(
-    link: Link,
+    link: LinkLike,
     ax: Axes | None = None,
     *,
     ebn0_db: float | None = None,
@@ -55,6 +55,7 @@ def plot_constellation(
     symbols: int = 4000,
 ) -> Axes:
     """The points with their labels, over the samples that the decision sees. Wrong decisions stand out."""
+    link = as_link(link)
     modulation = modulation_to_draw(link)
     stages = signals(link, ebn0_db=ebn0_db, esn0_db=esn0_db, seed=seed, symbols=symbols)
     wrong = (stages.bits != stages.decided_bits).reshape(symbols, -1).any(axis=1)
@@ -123,7 +124,7 @@ def waveform_titles(link: Link) -> list[str]:
 
 
 def plot_waveforms(
-    link: Link,
+    link: LinkLike,
     axes: Sequence[Axes] | None = None,
     *,
     ebn0_db: float | None = None,
@@ -132,6 +133,7 @@ def plot_waveforms(
     symbols: int = 16,
 ) -> Sequence[Axes]:
     """The signal at each stage, one above the other, with the filters' delays taken out."""
+    link = as_link(link)
     has_q = not modulation_to_draw(link).is_real or link.fading is not None
     pulse, titles = link.pulse, waveform_titles(link)
     stages = signals(link, ebn0_db=ebn0_db, esn0_db=esn0_db, seed=seed, symbols=symbols + 2)
@@ -169,7 +171,7 @@ def plot_waveforms(
 
 
 def plot_eye(
-    link: Link,
+    link: LinkLike,
     ax: Axes | None = None,
     *,
     ebn0_db: float | None = None,
@@ -178,6 +180,7 @@ def plot_eye(
     symbols: int = 400,
 ) -> Axes:
     """The I rail after the matched filter, two symbols a trace. The decision is at time 0."""
+    link = as_link(link)
     pulse = pulse_to_draw(link, "eye diagram")
     times, output = _filtered(
         link, pulse, signals(link, ebn0_db=ebn0_db, esn0_db=esn0_db, seed=seed, symbols=symbols + 5)

@@ -9,7 +9,7 @@ from matplotlib.ticker import EngFormatter
 from mcber.arrays import Floats
 from mcber.engine.layout import deviation_at
 from mcber.engine.reference import signals
-from mcber.link.link import Link
+from mcber.link.link import Link, LinkLike, as_link
 from mcber.link.pulse import Pulse, Rectangular, RootRaisedCosine
 from mcber.plot.signal import pulse_to_draw, stacked_axes
 from mcber.plot.style import COLORS, add_grid, axes_or_new
@@ -47,7 +47,7 @@ def spectrum_titles(link: Link) -> list[str]:
 
 
 def plot_spectra(
-    link: Link,
+    link: LinkLike,
     axes: Sequence[Axes] | None = None,
     *,
     ebn0_db: float | None = None,
@@ -61,6 +61,7 @@ def plot_spectra(
     """
     from scipy.signal import fftconvolve, welch
 
+    link = as_link(link)
     pulse, carrier, titles = pulse_to_draw(link, "power spectrum"), link.carrier, spectrum_titles(link)
     step, point = pulse.samples_per_symbol, link.operating_point(ebn0_db=ebn0_db, esn0_db=esn0_db)
     stages = signals(link, ebn0_db=ebn0_db, esn0_db=esn0_db, seed=seed, symbols=max(_SAMPLES // step, 2048))
@@ -116,8 +117,9 @@ def _ideal_gain(pulse: Pulse, frequencies: Floats) -> Floats | None:
     return np.sinc(frequencies) ** 2 if isinstance(pulse, Rectangular) else None
 
 
-def plot_pulse_spectrum(link: Link, ax: Axes | None = None, *, decibels: bool = True) -> Axes:
+def plot_pulse_spectrum(link: LinkLike, ax: Axes | None = None, *, decibels: bool = True) -> Axes:
     """The spectrum of the pulse as simulated, against that of the same pulse uncut and unsampled."""
+    link = as_link(link)
     pulse = pulse_to_draw(link, "pulse spectrum")
     step, ax = pulse.samples_per_symbol, axes_or_new(ax)
     frequencies = np.linspace(0, min(step / 2, 4 * pulse.half_bandwidth), 2000)

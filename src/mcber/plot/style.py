@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from mcber.errors import refusal
+from mcber.errors import InputError, refusal
 from mcber.files.output import check_writable, write_atomically
 from mcber.text import printable
 
@@ -36,6 +36,8 @@ _FORMATS = ("png", "svg", "pdf")
 
 def axes_or_new(ax: Axes | None, size_inches: tuple[float, float] = (6.4, 4.6)) -> Axes:
     if ax is not None:
+        if not isinstance(ax, Axes):
+            raise InputError("ax must be Matplotlib axes; give several curves as a list")
         return ax
     from matplotlib import pyplot
 

@@ -1,6 +1,7 @@
 """Scalar quantizers: uniform, Lloyd-Max and companded."""
 
 import dataclasses
+import re
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -67,7 +68,9 @@ def checked_indices(indices: ArrayLike, count: int) -> Integers:
 
 
 def checked_range(key: str, given: object) -> tuple[float, float]:
-    low, high = validated(key, given, tuple[float, float])
+    low, high = validated(
+        key, re.split("[:,]", given) if isinstance(given, str) else given, tuple[float, float]
+    )
     if not -1e100 < low < high < 1e100:
         raise refusal(key, given, "must be a lower limit and then a higher one")
     return low, high

@@ -126,6 +126,8 @@ def _read_text(path: Path, variable: str | None) -> tuple[Any, int | None]:
     table = read_table(path, "any")
     with within(str(path)):
         columns = table.value_columns()
+        if not table.header and len(columns) > 1 and (np.diff(table.reals(columns[0])) > 0).all():
+            columns = columns[1:]  # a time or an index
         if variable is not None:
             columns = [column for column, name in enumerate(table.header) if name.lower() == variable.lower()]
             if not columns:

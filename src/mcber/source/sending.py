@@ -11,7 +11,7 @@ from mcber.arrays import Floats
 from mcber.engine.reference import transmit
 from mcber.engine.selection import available_threads
 from mcber.errors import refusal
-from mcber.link.link import Link
+from mcber.link.link import LinkLike, as_link
 from mcber.source.distribution import checked_samples, ratio_db
 from mcber.source.lossless import BlockLength, FixedLength, Huffman
 from mcber.source.prediction import DPCM
@@ -41,10 +41,10 @@ class Reception:
 
 def send(
     samples: ArrayLike,
-    link: Link,
+    link: LinkLike,
     quantizer: Quantizer | DPCM,
     *,
-    code: SourceCode = "fixed",
+    source_code: SourceCode = "fixed",
     block_length: int = 1,
     ebn0_db: float | None = None,
     esn0_db: float | None = None,
@@ -55,11 +55,16 @@ def send(
 
     The receiver knows the quantizer and the Huffman table, which is made for this signal.
     """
+    link = as_link(link)
     link.operating_point(ebn0_db=ebn0_db, esn0_db=esn0_db, crossover=crossover)
-    check_source_code(code, block_length)
+    check_source_code(source_code, block_length)
     flat = checked_samples(samples)
     indices = quantizer.encode(flat)
-    coder = Huffman.from_symbols(indices, block_length) if code == "huffman" else FixedLength(quantizer.bits)
+    coder = (
+        Huffman.from_symbols(indices, block_length)
+        if source_code == "huffman"
+        else FixedLength(quantizer.bits)
+    )
     packet = _PACKET_BLOCKS * coder.block_length
     piece = packet * _PACKETS_A_PIECE
 

@@ -37,7 +37,8 @@ def read_setups(
     """Without a study, the first set-up of the shipped one."""
     table, folder = load_study(shipped_studies()["recording"] if study is None else study)
     if study is None:
-        table["link"] = [{key: value for key, value in table["link"][0].items() if key != "name"}]
+        unwanted = ["name", *("modulation", "pulse", "carrier") * ("crossover" in overrides)]
+        table["link"] = [{key: value for key, value in table["link"][0].items() if key not in unwanted}]
     with within(os.fspath(study or "")):
         requests = requests_of(table, folder, overrides)
     setups = []

@@ -95,7 +95,11 @@ class DaskBackend:
                     result.set_result(task.result())
                 except BaseException as error:
                     lost = task.cancelled() or type(error).__module__.startswith("distributed")
-                    result.set_exception(OSError(f"the cluster dropped a task: {error!r}") if lost else error)
+                    result.set_exception(
+                        OSError(f"lost the scheduler, or every worker for a task: {error!r}")
+                        if lost
+                        else error
+                    )
 
         task.add_done_callback(deliver)
         result.add_done_callback(lambda _: result.cancelled() and task.release())

@@ -189,8 +189,7 @@ class Curve:
             for name in [self.axis, *columns, "stopped_by", "seconds"]
             if any(row[name] is not None for row in rows)
         ]
-        is_unnamed = self.method == "importance" and "importance" not in self.name
-        return printable(self.name) + " (importance sampling)" * is_unnamed, rows, columns
+        return printable(title_of(self)), rows, columns
 
     def __repr__(self) -> str:
         title, rows, names = self._table()
@@ -208,6 +207,12 @@ class Curve:
 
 def _with_limits(name: str, value: Floats, low: Floats, high: Floats) -> dict[str, Floats]:
     return {name: value, f"{name}_low": low, f"{name}_high": high}
+
+
+def title_of(curve: Curve) -> str:
+    """The name, with the method where it is not the usual one."""
+    is_unsaid = curve.method == "importance" and "importance" not in curve.name
+    return curve.name + ", importance sampling" * is_unsaid
 
 
 def rates_of(curve: Curve) -> list[str]:

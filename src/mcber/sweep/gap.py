@@ -11,43 +11,42 @@ from pydantic import Field
 from mcber.arrays import Floats
 from mcber.errors import InputError
 from mcber.files.measured import MeasuredCurve, read_measured
-from mcber.link.link import Link
+from mcber.link.link import Link, LinkLike, as_link
 from mcber.link.operating_point import Axis
 from mcber.sweep.compare import Comparison
 from mcber.theory.rates import theory_columns
 from mcber.value import validated
 
 _SLIP_TOLERANCE_DB = 0.3
+_WORST_GAP_TOLERANCES = 3
 _GRID_STEP_DB = 0.5
 
 
 def compare_measured(
     measured: MeasuredCurve | Sequence[MeasuredCurve] | str | os.PathLike[str],
-    link: Link | Sequence[Link],
+    link: LinkLike | Sequence[LinkLike],
     *,
     tolerance_db: float = 0.3,
 ) -> Comparison:
     """The gap at each point: how much more SNR it took than theory needs for the same BER.
 
-    A curve agrees if the median size of its gaps is within the tolerance. Given several links, each curve is
-    held against the one that it is named after, or else the nearest.
+    A curve agrees if the median size of its gaps is within the tolerance, and every gap within three times
+    that. Given several links, each curve is held against the one that it is named after, or else the nearest.
     """
     tolerance_db = validated("tolerance_db", tolerance_db, Annotated[float, Field(gt=0)])
     if isinstance(measured, str | os.PathLike):
         measured = read_measured(measured)
-    links = [link] if isinstance(link, Link) else [one for one in link if one.modulation is not None]
-    if not links or links[0].modulation is None:
+    links = [one for one in map(as_link, [link] if isinstance(link, LinkLike) else link) if one.modulation]
+    if not links:
         raise InputError("a measured curve needs a link with a modulation to be compared with")
     rows, remarks, agrees = [], [], True
     for curve in [measured] if isinstance(measured, MeasuredCurve) else measured:
         candidates = [
             (one, *_gaps(curve, one)) for one in [one for one in links if str(one) == curve.name] or links
         ]
-        candidates = [candidate for candidate in candidates if np.isfinite(candidate[2]).any()]
+        candidates = [candidate for candidate in candidates if not np.isnan(candidate[2]).all()]
         if not candidates:
-            raise InputError(
-                f"{curve.name}: no point has a BER above 0 that the link's theory takes anywhere"
-            )
+            raise InputError(f"{curve.name}: no point has a BER above 0, or the link has no theory")
         nearest, kind, gaps, expected = min(
             candidates, key=lambda candidate: np.nanmedian(np.abs(candidate[2]))
         )
@@ -57,15 +56,30 @@ def compare_measured(
             rows.append(
                 {"curve": curve.name, curve.axis: at, "ber": ber, f"ber_{kind}": theory, "gap_db": gap}
             )
-        gap, is_close = float(np.nanmedian(gaps)), bool(np.nanmedian(np.abs(gaps)) <= tolerance_db)
+        is_close, verdict = _verdict(curve, nearest, kind, gaps, tolerance_db)
         agrees &= is_close
-        remarks.append(
-            f"{curve.name}: the median gap to the {kind} BER of {nearest} is {gap:+.2f} dB "
-            f"({'worse' if gap > 0 else 'better'} than it); "
-            f"it {'agrees' if is_close else 'disagrees'} at a tolerance of {tolerance_db:g} dB."
-        )
-        remarks += [] if is_close else _hints(gap, nearest)
+        remarks += verdict
     return Comparison(agrees, rows, remarks)
+
+
+def _verdict(
+    curve: MeasuredCurve, link: Link, kind: str, gaps: Floats, tolerance_db: float
+) -> tuple[bool, list[str]]:
+    worst, finite = int(np.nanargmax(np.abs(gaps))), gaps[np.isfinite(gaps)]
+    median = float(np.median(finite)) if finite.size else gaps[worst]
+    agrees = bool(
+        np.nanmedian(np.abs(gaps)) <= tolerance_db
+        and abs(gaps[worst]) <= _WORST_GAP_TOLERANCES * tolerance_db
+    )
+    remarks = [
+        f"{curve.name} {'agrees' if agrees else 'disagrees'} with the {kind} BER of {link}, "
+        f"at a tolerance of {tolerance_db:g} dB.",
+        f"The median gap is {median:+.2f} dB, "
+        f"and the largest {gaps[worst]:+.2f} dB at {curve.axis_db[worst]:g} dB; above 0 is worse.",
+    ]
+    if left_out := np.count_nonzero(curve.ber == 0):
+        remarks.append(f"{left_out} of {gaps.size} points have a BER of 0, and so no gap.")
+    return agrees, remarks + ([] if agrees else _hints(median, link))
 
 
 def _gaps(curve: MeasuredCurve, link: Link) -> tuple[str, Floats, Floats]:
@@ -82,6 +96,9 @@ def _gaps(curve: MeasuredCurve, link: Link) -> tuple[str, Floats, Floats]:
         inverse = PchipInterpolator(np.log(-np.log(ber[usable])), grid[usable], extrapolate=False)
         counted = (curve.ber > 0) & (curve.ber < 1)
         needed_db[counted] = inverse(np.log(-np.log(curve.ber[counted])))
+        # Beyond all that theory gives within 20 dB, as after a loss of lock.
+        needed_db[curve.ber > ber[usable].max()] = -np.inf
+        needed_db[(curve.ber > 0) & (curve.ber < ber[usable].min())] = np.inf
     return kind, curve.axis_db - needed_db, at_points[f"ber_{kind}"]
 
 

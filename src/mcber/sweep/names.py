@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from mcber.errors import refusal
 from mcber.link.link import Link
 from mcber.link.parts import PART_NAMES
 
@@ -29,6 +30,16 @@ def distinct_names(
         seen[name] += 1
         result[index] += f" ({seen[name]})" * (seen[name] > 1)
     return result
+
+
+def named(names: Sequence[str], wanted: str) -> list[int]:
+    """Which curves a user means: by number from 1, by whole name, or else by part of a name."""
+    indices = [index for index, name in enumerate(names) if wanted in (name, str(index + 1))]
+    indices = indices or [index for index, name in enumerate(names) if wanted.lower() in name.lower()]
+    if not indices:
+        listed = "; ".join(f"{number} {name}" for number, name in enumerate(names, 1))
+        raise refusal("--curve", wanted, f"choose from {listed}")
+    return indices
 
 
 def _differences(parts: list[Any]) -> list[str]:

@@ -8,16 +8,20 @@ from typing import Self
 
 import filelock
 
-from mcber.errors import InputError
+from mcber.errors import InputError, refusal
 from mcber.files.output import check_writable, write_atomically
 from mcber.sweep.curve import Curve
 from mcber.sweep.store import Image, load
+
+_OTHER_FORMATS = (".csv", ".json", ".pdf", ".png", ".svg", ".toml")
 
 
 class ResultFile:
     """Holds a lock that the system frees when the process ends, however it ends."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
+        if Path(path).suffix.lower() in _OTHER_FORMATS:
+            raise refusal("output", os.fspath(path), "a result file is HDF5, so name it .h5")
         self.path = check_writable(path)
         real = self.path.resolve()
         self._lock = filelock.FileLock(real.with_name(f".{real.name}.lock"), blocking=False)

@@ -45,8 +45,15 @@ def starting_curves(requests: Sequence[Request], stored: Sequence[Curve], say: S
                 f"Keeping {old.name!r}, but not continuing it: "
                 f"it was made with version {old.stream_version} of the random stream."
             )
-        elif any(old.name == curve.name for curve in curves):
-            say(f"Keeping the stored {old.name!r} apart: its link, model, method, axis or seed is another.")
+        elif namesake := next((curve for curve in curves if curve.name == old.name), None):
+            keys = {
+                "fingerprint": "link" if old.link else "model",
+                "method": "method",
+                "axis": "axis",
+                "seeds": "seed",
+            }
+            changed = [word for key, word in keys.items() if getattr(old, key) != getattr(namesake, key)]
+            say(f"Keeping the stored {old.name!r} apart: it has another {' and '.join(changed)}.")
     return [with_theory(curve) for curve in curves] + renamed_apart(unclaimed, curves)
 
 

@@ -11,6 +11,7 @@ from concurrent.futures import Future, wait
 from dataclasses import replace
 
 from mcber.engine import importance
+from mcber.engine.counts import Tally
 from mcber.link.link import point_on_axis
 from mcber.link.operating_point import OperatingPoint
 from mcber.sweep.curve import Curve, Point
@@ -23,6 +24,7 @@ from mcber.sweep.stop import error_count
 from mcber.sweep.study import Request
 
 _SAVE_EVERY_SECONDS = 1.0
+_FEW_FADES = 10
 
 
 def run_requests(
@@ -63,6 +65,7 @@ class _Sweep:
         self.curves: list[Curve] = []
         self._saved_at = 0.0
         self._prepared: int | None = None
+        self._warned: int | None = None
 
     def asked_for(self) -> list[Curve]:
         return [
@@ -127,6 +130,12 @@ class _Sweep:
         with contextlib.closing(run_point(request, curve._points[place], at, backend)) as growing:
             for point in growing:
                 self._record(index, place, point)
+        if self._warned != index and _ended_on_few_fades(request, point):
+            self._warned = index
+            self.progress.say(
+                f"{request.name}: a few fades met the error target, so the BER is rough and tends to be "
+                "too high. Stop on precision instead."
+            )
 
     def _record(self, index: int, place: int, point: Point) -> None:
         points = self.curves[index]._points
@@ -141,6 +150,13 @@ class _Sweep:
         if time.monotonic() - self._saved_at >= _SAVE_EVERY_SECONDS:
             self._save()
         self.interrupts.check()
+
+
+def _ended_on_few_fades(request: Request, point: Point) -> bool:
+    fading = request.link.fading if request.link else None
+    total, squares = point.counts.tallies[Tally.SYMBOL_ERRORS].astype(float)
+    is_slow = fading is not None and fading.coherence_symbols > 1
+    return is_slow and point.stopped_by == "errors" and bool(total**2 < _FEW_FADES * squares)
 
 
 def _reviewed(curve: Curve, request: Request | None) -> Curve:

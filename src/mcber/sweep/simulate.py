@@ -4,11 +4,10 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from mcber.engine.model import Model, ModelFunction, model_of
+from mcber.engine.model import ModelFunction, model_of
 from mcber.engine.selection import BackendName
 from mcber.errors import refusal
-from mcber.link.link import Link
-from mcber.link.modulation import Modulation
+from mcber.link.link import LinkLike, as_link
 from mcber.link.operating_point import AxisValues, parse_axis
 from mcber.sweep.curve import Curve
 from mcber.sweep.executors import Executors
@@ -18,7 +17,7 @@ from mcber.sweep.study import make_request, read_study
 
 
 def simulate(
-    link: Link | Modulation | str | ModelFunction,
+    link: LinkLike | ModelFunction,
     *,
     ebn0_db: AxisValues | None = None,
     esn0_db: AxisValues | None = None,
@@ -65,13 +64,9 @@ def simulate(
         InputError: For bad input, before any work starts.
         Interrupted: On Ctrl-C. Its ``curves`` holds the partial curve.
     """
-    subject: Link | Model
-    if callable(link) and not isinstance(link, type):
-        subject = model_of(link, model_version)
-    elif isinstance(link, Link | Modulation | str):
-        subject = link if isinstance(link, Link) else Link(link)
-    else:
-        raise refusal("link", link, "must be a Link, a modulation or a function")
+    subject = (
+        model_of(link, model_version) if callable(link) else as_link(link)
+    )
     if name is not None and (not isinstance(name, str) or "\0" in name):
         raise refusal("name", name, "must be text")
     limits = {

@@ -19,6 +19,7 @@ from mcber.errors import InputError, refusal, refuse_unknown_keys, suggestion, w
 from mcber.files.text import read_text
 from mcber.link.link import Link, point_on_axis
 from mcber.link.operating_point import AXIS_NAMES, Axis, parse_axis
+from mcber.link.parts import parse_part
 from mcber.shipped_files import shipped_studies
 from mcber.sweep.names import distinct_names
 from mcber.sweep.stop import Method, Stop
@@ -134,7 +135,7 @@ def _link_tables(table: Mapping[str, Any]) -> list[Mapping[str, Any]]:
 
 def _with_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Overrides are keys of the study, of [stop] or of every link; "receiver.gain_error" reaches inside."""
-    overrides = {key: value for key, value in overrides.items() if value is not None}
+    overrides = {key.removeprefix("stop."): value for key, value in overrides.items() if value is not None}
     stop = table.get("stop", {})
     if not isinstance(stop, Mapping):
         raise refusal("stop", stop, "must be a table")
@@ -151,12 +152,20 @@ def _with_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> d
             part, _, inner = key.partition(".")
             if inner:
                 old = link.get(part, {})
-                link[part] = {**(old if isinstance(old, Mapping) else {"kind": old}), inner: value}
+                link[part] = _with_key(part, old, inner, value)
             elif key not in _STOP_KEYS:
                 link[key] = value
         links.append(link)
     stop = {**stop, **{key: overrides[key] for key in _STOP_KEYS if key in overrides}}
     return {"stop": stop, "link": links}
+
+
+def _with_key(part: str, given: Any, key: str, value: Any) -> Any:
+    if isinstance(given, list):
+        return [_with_key(part, choice, key, value) for choice in given]
+    if isinstance(given, str) and part in ("modulation", "code"):  # a name such as 16-qam
+        given = parse_part(part, given).to_dict()
+    return {**(given if isinstance(given, Mapping) else {"kind": given}), key: value}
 
 
 def read_study(
@@ -182,7 +191,7 @@ def requests_of(
             for choice in _expand(link_table):
                 link = _link_of(choice, folder)
                 if default_ebn0_db is not None and not choice.keys() & AXIS_NAMES:
-                    choice["ebn0_db"] = default_ebn0_db
+                    choice |= {"ebn0_db": default_ebn0_db} if link.modulation else {"crossover": 0}
                 axis = parse_axis(*(choice.get(name) for name in AXIS_NAMES))
                 request = make_request(
                     link, axis, choice.get("method", "direct"), choice.get("seed", 0), stop
@@ -192,6 +201,8 @@ def requests_of(
 
 
 def _link_of(choice: Mapping[str, Any], folder: Path) -> Link:
+    for key in choice.keys() & _STOP_KEYS:
+        raise InputError(f"the key {key!r} belongs under [stop]")
     refuse_unknown_keys(choice, [*_LINK_KEYS, *_SWEEP_KEYS, "source"])
     parts = {key: value for key, value in choice.items() if key in _LINK_KEYS}
     for key, part in parts.items():

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcber.arrays import Bits, Floats
-from mcber.coding import ARQ, BlockCode, Framing, gf2
+from mcber.coding import ARQ, BlockCode, Framing, gf2, parse_code
 from mcber.link.operating_point import AxisValues, parse_axis
 
 _MAX_CHECK_BITS = 24
@@ -79,9 +79,10 @@ def coded_rates(code: BlockCode, arq: ARQ | None, crossover: Floats) -> dict[str
 
 
 def describe_code(
-    code: BlockCode, *, crossover: AxisValues | None = None, max_syndromes: int | None = None
+    code: BlockCode | str, *, crossover: AxisValues | None = None, max_syndromes: int | None = None
 ) -> dict[str, Any]:
     """The code's properties as plain data; with ``crossover``, also its error probabilities there."""
+    code = code if isinstance(code, BlockCode) else parse_code(code)
 
     def text(rows: Bits) -> list[str]:
         return ["".join(map(str, row)) for row in rows.tolist()]

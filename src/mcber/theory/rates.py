@@ -10,7 +10,7 @@ from pydantic import Field
 from mcber.arrays import Floats
 from mcber.errors import InputError, refusal
 from mcber.link.equivalent import clean_equivalent, equivalents_of
-from mcber.link.link import Link, point_on_axis
+from mcber.link.link import Link, LinkLike, as_link, point_on_axis
 from mcber.link.modulation import PSK, QAM
 from mcber.link.operating_point import AXIS_NAMES, Axis, AxisValues, parse_axis
 from mcber.link.receiver import Receiver
@@ -21,7 +21,7 @@ from mcber.value import validated
 
 
 def error_rates(
-    link: Link,
+    link: LinkLike,
     *,
     ebn0_db: AxisValues | None = None,
     esn0_db: AxisValues | None = None,
@@ -33,6 +33,7 @@ def error_rates(
     >>> print(f"{rates['ber_theory'][0]:.6e}")
     1.754151e-03
     """
+    link = as_link(link)
     axis = parse_axis(ebn0_db, esn0_db, crossover)
     return axis_columns(link, axis) | theory_columns(link, axis)
 
@@ -91,7 +92,7 @@ def _bits_err_independently(link: Link) -> bool:
     )
 
 
-def required_ebn0_db(link: Link, ber: float, *, ideal: bool = False) -> float:
+def required_ebn0_db(link: LinkLike, ber: float, *, ideal: bool = False) -> float:
     """The Eb/N0 at which the link's exact BER, or that of its ideal form, falls to ``ber``.
 
     >>> round(required_ebn0_db(Link("bpsk"), 1e-5), 3)
@@ -99,6 +100,7 @@ def required_ebn0_db(link: Link, ber: float, *, ideal: bool = False) -> float:
     """
     from scipy.optimize import brentq
 
+    link = as_link(link)
     target = validated("ber", ber, Annotated[float, Field(ge=1e-300, lt=0.5)])
     link = _ideal(link) if ideal else link
 

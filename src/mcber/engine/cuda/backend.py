@@ -38,6 +38,10 @@ class CudaUnavailable(Exception):
         self.remedy = remedy
 
 
+class CudaAbsent(CudaUnavailable):
+    """Nothing is wrong: this machine just has no CuPy, or no driver."""
+
+
 class _Lane:
     """One stream of one GPU, with the kernel and tables of the link that it last ran.
 

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from mcber.engine.cuda.backend import INSTALL_REMEDY, CudaBackend, CudaUnavailable
+from mcber.engine.cuda.backend import INSTALL_REMEDY, CudaAbsent, CudaBackend, CudaUnavailable
 from mcber.errors import refusal
 
 
@@ -22,9 +22,9 @@ def _has_driver() -> bool:
 def _import_cupy() -> Any:
     if sys.modules.get("cupy") is None:
         if "cupy" in sys.modules or importlib.util.find_spec("cupy") is None:
-            raise CudaUnavailable("CuPy is not installed", INSTALL_REMEDY)
+            raise CudaAbsent("CuPy is not installed", INSTALL_REMEDY)
         if not _has_driver():  # much quicker to learn than from CuPy
-            raise CudaUnavailable("no NVIDIA driver was found for CuPy to use", INSTALL_REMEDY)
+            raise CudaAbsent("no NVIDIA driver was found for CuPy to use", INSTALL_REMEDY)
     try:
         import cupy
     except Exception as error:  # a broken install raises all sorts
