@@ -64,9 +64,7 @@ def simulate(
         InputError: For bad input, before any work starts.
         Interrupted: On Ctrl-C. Its ``curves`` holds the partial curve.
     """
-    subject = (
-        model_of(link, model_version) if callable(link) else as_link(link)
-    )
+    subject = model_of(link, model_version) if callable(link) else as_link(link)
     if name is not None and (not isinstance(name, str) or "\0" in name):
         raise refusal("name", name, "must be text")
     limits = {

@@ -6,8 +6,9 @@ import numpy as np
 
 from mcber.engine.counts import Tally
 from mcber.engine.cpu import simd
+from mcber.engine.cpu.compiling import i64, inline, stage, u64
 from mcber.engine.cpu.functions import look_up
-from mcber.engine.cpu.simd import LANES, REGISTER, i64, inline, stage, u64
+from mcber.engine.cpu.simd import LANES, REGISTER
 from mcber.engine.cpu.workspace import Scratch, Sizes
 
 SYMBOL_ERRORS, BIT_ERRORS = int(Tally.SYMBOL_ERRORS), int(Tally.BIT_ERRORS)

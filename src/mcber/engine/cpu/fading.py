@@ -3,8 +3,9 @@
 from typing import Any
 
 from mcber.engine.cpu import simd
+from mcber.engine.cpu.compiling import stage
 from mcber.engine.cpu.random import STEP, Address, add_normals
-from mcber.engine.cpu.simd import LANES, fma, stage
+from mcber.engine.cpu.simd import LANES, fma
 from mcber.engine.plan import Fades
 
 

@@ -4,8 +4,9 @@ from typing import Any
 
 from mcber.engine.counts import Tally
 from mcber.engine.cpu import simd
+from mcber.engine.cpu.compiling import i64, inline, stage, u64
 from mcber.engine.cpu.counting import BIT_ERRORS, add_unit, quotient
-from mcber.engine.cpu.simd import LANES, i64, inline, stage, u64
+from mcber.engine.cpu.simd import LANES
 from mcber.engine.cpu.workspace import FrameScratch, Sizes
 from mcber.engine.plan import Frames
 

@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 from mcber.engine.cpu import simd
-from mcber.engine.cpu.simd import REGISTER, Vector, fma, inline
+from mcber.engine.cpu.compiling import inline
+from mcber.engine.cpu.simd import REGISTER, Vector, fma
 
 _SIGN = 1 << 31
 _ROOT_HALF = 0x3F3504F3  # the bits of float32 √½

@@ -4,10 +4,10 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
+from mcber.engine.cpu.compiling import entry, i64
 from mcber.engine.cpu.counting import close_unit, count_errors
 from mcber.engine.cpu.frames import count_frames, decode, encode, find_damaged, next_retry, pack_labels
 from mcber.engine.cpu.random import Address, fill_words
-from mcber.engine.cpu.simd import entry, i64
 from mcber.engine.cpu.tile import send_tile
 from mcber.engine.cpu.workspace import FrameScratch, Scratch, Sizes
 from mcber.engine.plan import Fades, Filters, Frames, Modem

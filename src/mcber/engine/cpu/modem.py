@@ -3,8 +3,9 @@
 from typing import Any
 
 from mcber.engine.cpu import simd
+from mcber.engine.cpu.compiling import inline, stage
 from mcber.engine.cpu.functions import look_up, turns_of
-from mcber.engine.cpu.simd import LANES, Vector, fma, inline, stage
+from mcber.engine.cpu.simd import LANES, Vector, fma
 from mcber.engine.plan import Decision, Modem
 
 _GRID, _SECTOR = int(Decision.GRID), int(Decision.SECTOR)

@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 from mcber.engine.cpu import simd
+from mcber.engine.cpu.compiling import inline, stage
 from mcber.engine.cpu.functions import from_polar, radius_of
-from mcber.engine.cpu.simd import LANES, Vector, fma, inline, stage
+from mcber.engine.cpu.simd import LANES, Vector, fma
 from mcber.engine.stream import FADE, MULTIPLIERS, REFINE_BELOW, REFINEMENT
 
 STEP = 2 * LANES

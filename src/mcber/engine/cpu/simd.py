@@ -5,14 +5,12 @@ types map straight onto LLVM vectors, which LLVM fits to any processor. A scalar
 Nothing here is approximate or reordered, so processors with FMA give the same results at any width.
 """
 
-import contextlib
 import functools
 import inspect
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
@@ -23,56 +21,12 @@ from numba.extending import lower_builtin, models, register_model
 Vector = Any
 """In annotations: ``Floats``, ``Words``, ``Pairs`` or ``Mask``."""
 
-# Scalar casts. Numba turns arithmetic on mixed signs into floats, and checks signed indices for wrapping.
-i64: Any = numba.int64
-u64: Any = numba.uint64
-
 _FEATURES = (get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES).split(",")
 REGISTER = 16 if "+avx512f" in _FEATURES else 8
 """Lanes of one register, and so the entries of a table that ``permute`` can pick from."""
 LANES = 4 * REGISTER
 """A vector is four registers in step. With one, long chains of dependent operations halve the speed."""
 _PERMUTE = "avx512.permvar.si.512" if REGISTER == 16 else "avx2.permd" if "+avx2" in _FEATURES else None
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-
-
-def _part(function: _Function, **options: bool) -> _Function:
-    compiled: Any = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
-    # Numba would compile it again for each constant that it is called with.
-    template_for = compiled.get_call_template
-    compiled.get_call_template = lambda given, keywords: template_for(
-        tuple(map(types.unliteral, given)), keywords
-    )
-    return cast(_Function, compiled)
-
-
-def stage(function: _Function) -> _Function:
-    """Compile a part of a kernel. It cannot allocate, so arrays pass without reference counting."""
-    return _part(function)
-
-
-def outline(function: _Function) -> _Function:
-    """For what mainly calls stages: it is pasted into its caller, or they would all be compiled once more."""
-    return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
-
-
-def inline(function: _Function) -> _Function:
-    """Compile a part of a hot loop's body."""
-    return _part(function, forceinline=True)
-
-
-def entry(function: _Function) -> _Function:
-    """Compile a kernel that Python calls, and keep it on disk where there is a place for it."""
-    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        compiled.enable_caching()
-    # Before it loads a kernel, Numba imports all that it would need to compile one. That is a third of a
-    # short run, and these kernels call none of it.
-    if load_only := getattr(compiled._cache, "_load_overload", None):
-        compiled._cache.load_overload = load_only
-    return cast(_Function, compiled)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
@@ -128,6 +82,13 @@ class _Emitter:
         return self.ir.bitcast(self.ir.gep(data, [index]), vector.as_pointer())
 
 
+def _mark_as_stage(attributes: Any) -> None:
+    attributes.alignstack = 64  # or each spilled register would straddle two cache lines
+    # The loops are wide already. Copying or unrolling them only lengthens the compile.
+    attributes.add("noinline")
+    attributes.add("optsize")
+
+
 def _define(key: Any, emit: Callable[..., Any], forms: Sequence[tuple[Any, ...]]) -> None:
     """Teach Numba an operation. Each form is the result's type and then the arguments' types."""
 
@@ -151,12 +112,8 @@ def _define(key: Any, emit: Callable[..., Any], forms: Sequence[tuple[Any, ...]]
     def lower(context: Any, builder: Any, called: Any, values: Any) -> Any:
         emitter, form = _Emitter(context, builder), form_for(called.args)
         assert form is not None
-        # Unaligned, each spilled register would straddle two cache lines. llvmlite prints the alignment only
-        # beside another attribute.
-        builder.function.attributes.alignstack = 64
-        builder.function.attributes.add(
-            "nounwind" if "alwaysinline" in builder.function.attributes else "noinline"
-        )
+        if "alwaysinline" not in builder.function.attributes:
+            _mark_as_stage(builder.function.attributes)
         result = emit(emitter, *map(emitter.convert, values, called.args, form[1:]))
         return context.get_dummy_value() if result is None else result
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from mcber.engine.cpu.compiling import i64, outline, u64
 from mcber.engine.cpu.fading import apply_fades, draw_fades, remove_fades
 from mcber.engine.cpu.modem import decide, map_labels, unpack_labels
 from mcber.engine.cpu.random import Address, add_normals
-from mcber.engine.cpu.simd import i64, outline, u64
 from mcber.engine.cpu.waveform import pass_waveform, turn
 from mcber.engine.cpu.workspace import Scratch, Sizes
 from mcber.engine.plan import Fades, Filters, Modem
@@ -36,7 +36,7 @@ def send_tile(
     unpack_labels(bits, first_bit - lead * width, width, mapped, scratch.labels)
     map_labels(modem, scratch.labels, mapped, scratch.symbols)
     if fading is not None:
-        draw_fades(fading, address, FADE | of_attempt, first - lead, mapped, scratch.plane, scratch.fades)
+        draw_fades(fading, address, FADE | of_attempt, first - lead, mapped, scratch.planes[0], scratch.fades)
         apply_fades(scratch.fades, mapped, scratch.symbols)
     if filters is None:
         samples = scratch.symbols
@@ -49,7 +49,7 @@ def send_tile(
             turn(scratch.symbols, mapped, since_start - lead, step)
         pass_waveform(
             filters, modem.rails, deviation, address, NOISE | of_attempt, first, count,
-            scratch.symbols, lead, scratch.plane, samples,
+            scratch.symbols, lead, scratch.planes, samples,
         )  # fmt: skip
         if step:
             turn(samples, count, since_start, -step)

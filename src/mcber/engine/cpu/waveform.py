@@ -3,35 +3,36 @@
 from typing import Any
 
 from mcber.engine.cpu import simd
+from mcber.engine.cpu.compiling import outline, stage, u64
 from mcber.engine.cpu.functions import from_polar
 from mcber.engine.cpu.random import Address, add_normals
-from mcber.engine.cpu.simd import LANES, fma, outline, stage, u64
+from mcber.engine.cpu.simd import LANES, fma
 from mcber.engine.plan import Filters
 
 
 @stage
-def _shape(taps: Any, symbols: Any, rail: int, first: int, count: int, plane: Any) -> None:
-    length, width = taps.shape
-    own, other = symbols[rail], symbols[1]
+def _shape_two(taps: Any, phase: int, symbols: Any, rail: int, first: int, count: int, planes: Any) -> None:
+    """Two planes at once, since the unaligned loads that they share cost more than the sums."""
+    phases, length, width = taps.shape
+    this, following = phase * length * width, min(phase + 1, phases - 1) * length * width
     for at in range(0, count, LANES):
-        from_own = from_other = simd.floats(0)
-        if width == 1:
+        even = odd = simd.floats(0)
+        for part in range(width):
+            start = (rail + part) * symbols.shape[1] + first + at
             for k in range(length):
-                from_own = fma(simd.load(own, first + at + k), simd.broadcast(taps, k), from_own)
-            simd.store(plane, at, from_own)
-        else:
-            for k in range(length):
-                from_own = fma(simd.load(own, first + at + k), simd.broadcast(taps, 2 * k), from_own)
-                from_other = fma(
-                    simd.load(other, first + at + k), simd.broadcast(taps, 2 * k + 1), from_other
-                )
-            simd.store(plane, at, from_own + from_other)
+                window = simd.load(symbols, start + k)
+                even = fma(window, simd.broadcast(taps, this + k * width + part), even)
+                odd = fma(window, simd.broadcast(taps, following + k * width + part), odd)
+        simd.store(planes[0], at, even)
+        simd.store(planes[1], at, odd)
 
 
 @stage
 def _match(taps: Any, plane: Any, first: int, count: int, samples: Any, rail: int) -> None:
     length, width = taps.shape
     own, other = samples[rail], samples[1]
+    if taps[length - 1, 0] == 0 and taps[length - 1, width - 1] == 0:  # padding, in most phases
+        length -= 1
     for at in range(0, count, LANES):
         to_own = simd.load(own, at)
         if width == 1:
@@ -58,7 +59,7 @@ def pass_waveform(
     count: int,
     symbols: Any,
     lead: int,
-    plane: Any,
+    planes: Any,
     samples: Any,
 ) -> None:
     """The matched filter's output for the symbols from ``first`` on, which is at ``symbols[:, lead]``."""
@@ -66,19 +67,15 @@ def pass_waveform(
     plane_first = filters.receive_first & ~3
     skipped = filters.receive_first - plane_first
     plane_count = skipped + count + receive_length - 1
+    symbols_first = lead + plane_first + filters.transmit_first
     for rail in range(rails):
         for at in range(0, count, LANES):
             simd.store(samples[rail], at, 0.0)
     for rail in range(rails // width):
         for phase in range(phases):
-            _shape(
-                filters.transmit[phase],
-                symbols,
-                rail,
-                lead + plane_first + filters.transmit_first,
-                plane_count,
-                plane,
-            )
+            if phase % 2 == 0:
+                _shape_two(filters.transmit, phase, symbols, rail, symbols_first, plane_count, planes)
+            plane = planes[phase % 2]
             add_normals(
                 plane, plane_count, deviation, address, tag | (rail * phases + phase), first + plane_first
             )

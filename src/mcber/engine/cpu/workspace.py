@@ -32,7 +32,7 @@ class Scratch(NamedTuple):
     decided: NDArray[np.uint32]
     symbols: Singles
     fades: Singles
-    plane: Singles
+    planes: Singles
     samples: Singles
 
 
@@ -79,7 +79,7 @@ def scratch_for(sizes: Sizes) -> Scratch:
         *(_aligned((), length, np.uint32) for _ in range(3)),
         symbols=_aligned((2,), length, np.float32),
         fades=_aligned((2,), length, np.float32),
-        plane=_aligned((), length, np.float32),
+        planes=_aligned((2,), length, np.float32),
         samples=_aligned((2,), length, np.float32),
     )  # type: ignore[misc]
 
