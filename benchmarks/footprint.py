@@ -86,6 +86,11 @@ def source() -> Figures:
     from scipy.signal import lfilter
 
     minute = lfilter([0.02], [1, -1.6, 0.7], np.random.default_rng(0).normal(size=60 * 48_000))
+    # First, because on Linux a child starts with its parent's peak memory.
+    mc.source.write_wav("minute.wav", minute, 48_000)
+    for setup in (1, 6):
+        seconds, megabytes = command(f"send minute.wav --study recording --curve {setup} -o out.wav")
+        yield f"send a minute at 48 kHz, set-up {setup}", f"{megabytes:.0f} MB in {seconds:.0f} s"
     million = minute[: 10**6]
     indices = mc.source.lloyd_max(million, 8).encode(million)
 
@@ -100,10 +105,6 @@ def source() -> Figures:
     yield "8-bit Lloyd-Max design", median_seconds(lambda: mc.source.lloyd_max(million, 8))
     yield "order-10 DPCM design, encoding and decoding", median_seconds(dpcm_round_trip)
     yield "Huffman design, encoding and decoding", median_seconds(huffman_round_trip)
-    mc.source.write_wav("minute.wav", minute, 48_000)
-    for setup in (1, 6):
-        seconds, megabytes = command(f"send minute.wav --study recording --curve {setup} -o out.wav")
-        yield f"send a minute at 48 kHz, set-up {setup}", f"{megabytes:.0f} MB in {seconds:.0f} s"
 
 
 def cluster() -> Figures:

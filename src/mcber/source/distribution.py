@@ -61,7 +61,8 @@ class Distribution:
 
     def cells(self, thresholds: Floats) -> Floats:
         """[moment 0 to 2, cell]"""
-        return np.diff(self.below(np.concatenate([[-np.inf], thresholds, [np.inf]])), axis=1)
+        below = self.below(np.concatenate([[-np.inf], thresholds, [np.inf]]))
+        return below[:, 1:] - below[:, :-1]
 
     def squared_errors(self, cells: Floats, levels: Floats) -> Floats:
         centred = levels - self.mean
@@ -73,25 +74,22 @@ class Distribution:
         return float(self.below(np.array([np.inf]))[2, 0] + self.mean**2)
 
 
-def _cumulative(moments: Floats) -> Floats:
-    return np.pad(moments.cumsum(axis=1), [(0, 0), (1, 0)])
-
-
 class Samples(Distribution):
     def __init__(self, samples: Floats) -> None:
-        self._values, counts = np.unique(samples, return_counts=True)
+        self._values = np.sort(samples)
         self.low, self.high = float(self._values[0]), float(self._values[-1])
         self.mean = float(np.clip(samples.mean(), self.low, self.high))
-        centred = self._values - self.mean
-        self._cumulative = (
-            _cumulative(np.array([counts, counts * centred, counts * centred**2])) / samples.size
-        )
+        self._sums = np.zeros((2, samples.size + 1))  # filled in place, since recordings are long
+        np.square(np.subtract(self._values, self.mean, out=self._sums[0, 1:]), out=self._sums[1, 1:])
+        for row in self._sums:
+            row.cumsum(out=row)
 
     def below(self, values: Floats) -> Floats:
-        return self._cumulative[:, np.searchsorted(self._values, values)]
+        counts = self._values.searchsorted(values)
+        return np.concatenate([counts[None], self._sums.take(counts, axis=1)]) / self._values.size
 
     def quantiles(self, shares: Floats) -> Floats:
-        return self._values[np.searchsorted(self._cumulative[0, 1:-1], shares, side="right")]
+        return self._values[(shares * self._values.size).astype(int)]
 
 
 class Histogram(Distribution):
@@ -105,7 +103,9 @@ class Histogram(Distribution):
             float(edges[-1]),
             float(masses @ (edges[:-1] + edges[1:]) / 2),
         )
-        self._cumulative = _cumulative(self._within(np.arange(masses.size), edges[1:]))
+        self._cumulative = np.pad(
+            self._within(np.arange(masses.size), edges[1:]).cumsum(axis=1), [(0, 0), (1, 0)]
+        )
 
     def _within(self, cells: Any, ends: Floats) -> Floats:
         start, end = self._edges[cells] - self.mean, ends - self.mean

@@ -76,10 +76,14 @@ def checked_range(key: str, given: object) -> tuple[float, float]:
     return low, high
 
 
+def _mse(source: Distribution, cells: Floats, levels: Floats) -> float:
+    mse = float(source.squared_errors(cells, levels).sum())
+    return 0.0 if mse < 1e-15 * cells[2].sum() else mse  # all that is left is the sums' rounding
+
+
 def _measured(method: str, source: Distribution, thresholds: Floats, levels: Floats) -> Quantizer:
     cells = source.cells(thresholds)
-    mse = float(source.squared_errors(cells, levels).sum())
-    mse = 0.0 if mse < 1e-15 * cells[2].sum() else mse  # all that is left is the sums' rounding
+    mse = _mse(source, cells, levels)
     return Quantizer(
         method,
         levels.size.bit_length() - 1,
@@ -149,25 +153,31 @@ def lloyd_max(source: Source, bits: int, *, tolerance: float = 1e-9, max_iterati
     """
     tolerance = validated("tolerance", tolerance, Annotated[float, Field(ge=0)])
     distribution = distribution_of(source)
-    current = uniform(distribution, bits)
-    history = [(current.mse, current.sqnr_db, current.entropy)]
+    start = uniform(distribution, bits)
+    levels, cells = start.levels, distribution.cells(start.thresholds)
+    mses, entropies = [start.mse], [start.entropy]
     for _ in range(validated("max_iterations", max_iterations, Annotated[int, Field(ge=0)])):
-        mass, moment, _square = distribution.cells(current.thresholds)
-        centroids = np.where(
-            mass > 0, distribution.mean + moment / np.where(mass > 0, mass, 1), current.levels
-        )
+        thresholds, used = _midpoints(levels), cells[0] > 0
+        moved = np.where(used, distribution.mean + cells[1] / np.where(used, cells[0], 1), levels)
         # Rounding in a nearly empty cell must not throw its level out of order.
-        levels = np.clip(centroids, np.r_[-np.inf, current.thresholds], np.r_[current.thresholds, np.inf])
-        moved = _measured("lloyd-max", distribution, _midpoints(levels), levels)
-        gain = current.mse - moved.mse
+        moved[1:] = np.maximum(moved[1:], thresholds)
+        moved[:-1] = np.minimum(moved[:-1], thresholds)
+        cells = distribution.cells(_midpoints(moved))
+        mse = _mse(distribution, cells, moved)
+        gain = mses[-1] - mse
         if gain > 0:
-            current = moved
-            history.append((current.mse, current.sqnr_db, current.entropy))
-        if gain <= tolerance * current.mse:
+            levels = moved
+            mses.append(mse)
+            entropies.append(entropy_bits(cells[0]))
+        if gain <= tolerance * mse:
             break
-    mses, ratios, entropies = zip(*history, strict=True)
-    final = _measured("lloyd-max", distribution, current.thresholds, current.levels)
-    return dataclasses.replace(final, mse_history=mses, sqnr_db_history=ratios, entropy_history=entropies)
+    power = distribution.power
+    return dataclasses.replace(
+        _measured("lloyd-max", distribution, _midpoints(levels), levels),
+        mse_history=tuple(mses),
+        sqnr_db_history=tuple(ratio_db(power, mse) for mse in mses),
+        entropy_history=tuple(entropies),
+    )
 
 
 def compander(source: Source, bits: int) -> Quantizer:
