@@ -27,7 +27,7 @@ class DaskBackend:
     """A task is a pure function of its block indices, so Dask may run it again when a worker dies."""
 
     name = "dask"
-    call_seconds = 0.4
+    call_seconds = 0.6
     least_blocks = 1
 
     def __init__(self, client: Any, on_workers: BackendName) -> None:

@@ -19,6 +19,7 @@ class Progress:
     def __init__(self, points: int, shown: bool | None) -> None:
         """Where ``shown`` is None, only a terminal gets progress."""
         self._points, self._done, self._last_line = points, 0, time.monotonic()
+        self.is_wanted = shown is not False
         self._plain = bool(shown) and not sys.stderr.isatty()
         self._bar = _live_bar() if shown is not False and sys.stderr.isatty() else None
         self._task = self._bar.add_task("", total=points, status="") if self._bar else None

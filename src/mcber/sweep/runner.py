@@ -130,7 +130,7 @@ class _Sweep:
         with contextlib.closing(run_point(request, curve._points[place], at, backend)) as growing:
             for point in growing:
                 self._record(index, place, point)
-        if self._warned != index and _ended_on_few_fades(request, point):
+        if self.progress.is_wanted and self._warned != index and _ended_on_few_fades(request, point):
             self._warned = index
             self.progress.say(
                 f"{request.name}: a few fades met the error target, so the BER is rough and tends to be "
