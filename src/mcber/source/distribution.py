@@ -76,7 +76,7 @@ class Distribution:
 
 class Samples(Distribution):
     def __init__(self, samples: Floats) -> None:
-        self._values = np.sort(samples)
+        self._values: Floats = np.sort(samples)
         self.low, self.high = float(self._values[0]), float(self._values[-1])
         self.mean = float(np.clip(samples.mean(), self.low, self.high))
         self._sums = np.zeros((2, samples.size + 1))  # filled in place, since recordings are long
@@ -86,7 +86,8 @@ class Samples(Distribution):
 
     def below(self, values: Floats) -> Floats:
         counts = self._values.searchsorted(values)
-        return np.concatenate([counts[None], self._sums.take(counts, axis=1)]) / self._values.size
+        sums: Floats = np.concatenate([counts[None], self._sums.take(counts, axis=1)])
+        return sums / self._values.size
 
     def quantiles(self, shares: Floats) -> Floats:
         return self._values[(shares * self._values.size).astype(int)]
@@ -103,7 +104,7 @@ class Histogram(Distribution):
             float(edges[-1]),
             float(masses @ (edges[:-1] + edges[1:]) / 2),
         )
-        self._cumulative = np.pad(
+        self._cumulative: Floats = np.pad(
             self._within(np.arange(masses.size), edges[1:]).cumsum(axis=1), [(0, 0), (1, 0)]
         )
 
