@@ -90,7 +90,7 @@ class Samples(Distribution):
         return sums / self._values.size
 
     def quantiles(self, shares: Floats) -> Floats:
-        return self._values[(shares * self._values.size).astype(int)]
+        return self._values.take(np.asarray(shares * self._values.size, np.int64))
 
 
 class Histogram(Distribution):
