@@ -84,9 +84,9 @@ class _Emitter:
 
 def _mark_as_stage(attributes: Any) -> None:
     attributes.alignstack = 64  # or each spilled register would straddle two cache lines
-    # The loops are wide already. Copying or unrolling them only lengthens the compile.
     attributes.add("noinline")
-    attributes.add("optsize")
+    if REGISTER == 16:  # loops this wide gain nothing from unrolling, which lengthens the compile
+        attributes.add("optsize")
 
 
 def _define(key: Any, emit: Callable[..., Any], forms: Sequence[tuple[Any, ...]]) -> None:
