@@ -10,7 +10,6 @@ from pydantic import Field
 
 from mcber.engine.backend import Backend, Say
 from mcber.engine.counts import Counts
-from mcber.errors import InputError
 from mcber.link.operating_point import OperatingPoint
 from mcber.value import validated
 
@@ -58,7 +57,7 @@ class _GpuFirst:
             yield
         except CudaUnavailable as error:
             if self._insist:
-                raise InputError(f"backend = 'cuda': {error}. {error.remedy}.") from None
+                raise error.as_refusal() from None
             if not (isinstance(error, CudaAbsent) and str(error) in _absences_said):
                 say(f"Using the CPU: {error}.")
             _absences_said.add(str(error))

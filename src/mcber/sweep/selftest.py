@@ -62,7 +62,7 @@ def selftest(
             backends.append(open_gpus(gpus))
         except CudaUnavailable as error:
             if backend == "cuda":
-                raise InputError(f"backend = 'cuda': {error}. {error.remedy}.") from None
+                raise error.as_refusal() from None
             lines.append(f"cuda: not available: {error}")
     rows = []
     for opened in backends:

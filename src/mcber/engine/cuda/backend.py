@@ -14,6 +14,7 @@ from mcber.engine.cuda.source import COMPILE_OPTIONS, KERNEL_NAME, THREADS, sour
 from mcber.engine.layout import deviation_at, stream_key
 from mcber.engine.plan import lower
 from mcber.engine.stream import round_keys
+from mcber.errors import InputError
 from mcber.link.link import Link
 from mcber.link.operating_point import OperatingPoint
 
@@ -35,7 +36,11 @@ class CudaUnavailable(Exception):
     def __init__(self, cause: str | Exception, remedy: str = "Run `mcber selftest` for a report") -> None:
         text = cause if isinstance(cause, str) else f"{type(cause).__name__}: {cause}"
         super().__init__(" ".join(text.split())[:300].rstrip("."))
-        self.remedy = remedy
+        self._remedy = remedy
+
+    def as_refusal(self) -> InputError:
+        """For a user who asked for the GPUs."""
+        return InputError(f"backend = 'cuda': {self}. {self._remedy}.")
 
 
 class CudaAbsent(CudaUnavailable):
