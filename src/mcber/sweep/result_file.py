@@ -9,7 +9,7 @@ from typing import Self
 import filelock
 
 from mcber.errors import InputError, refusal
-from mcber.files.output import check_writable, write_atomically
+from mcber.files.output import FileInUse, check_writable, remove_partials, write_atomically, write_beside
 from mcber.sweep.curve import Curve
 from mcber.sweep.store import Image, load
 
@@ -24,7 +24,7 @@ class ResultFile:
             raise refusal("output", os.fspath(path), "a result file is HDF5, so name it .h5")
         self.path = check_writable(path)
         real = self.path.resolve()
-        self._lock = filelock.FileLock(real.with_name(f".{real.name}.lock"), blocking=False)
+        self._lock = filelock.FileLock(real.with_name(f".{real.name}.lock"), timeout=0)
 
     def __enter__(self) -> Self:
         try:
@@ -35,6 +35,11 @@ class ResultFile:
             ) from None
         except OSError as error:
             raise InputError(f"cannot lock {self.path}: {error.strerror}") from None
+        except NotImplementedError:  # newer ones lock in another way there
+            raise InputError(
+                f"cannot lock {self.path}: its file system has no flock; pip install --upgrade filelock"
+            ) from None
+        remove_partials(self.path)
         self._image = Image()
         return self
 
@@ -57,13 +62,29 @@ class ResultFile:
                 f"{error}. It is left as it is: choose another output, or ask to overwrite it"
             ) from None
 
+    def checkpoint(self, curves: Sequence[Curve]) -> bool:
+        """Write the file, unless another program has it open. Returns whether it did."""
+        return self._replace(self._image.content(curves), wait=False)
+
     def write(self, curves: Sequence[Curve]) -> None:
+        """For the last save, which must not be lost: if the file stays in use, it goes into a new one."""
+        content = self._image.content(curves)
+        if not self._replace(content, wait=True):
+            spare = write_beside(self.path, content)
+            raise FileInUse(
+                f"cannot replace {self.path}: another program has it open. The results are in {spare} instead"
+            )
+
+    def _replace(self, content: bytes, *, wait: bool) -> bool:
         try:
-            write_atomically(self.path, self._image.content(curves))
+            write_atomically(self.path, content, wait=wait)
+        except FileInUse:
+            return False
         except OSError as error:
             raise OSError(
                 f"cannot write {self.path}: {error.strerror}; what was saved before is intact"
             ) from error
+        return True
 
 
 def save(curves: Curve | Sequence[Curve], path: str | os.PathLike[str], *, overwrite: bool = False) -> None:

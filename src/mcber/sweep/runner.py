@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from mcber.engine import importance
 from mcber.engine.counts import Tally
@@ -22,6 +23,9 @@ from mcber.sweep.progress import Progress
 from mcber.sweep.resume import first_points, joined_backends, starting_curves
 from mcber.sweep.stop import error_count
 from mcber.sweep.study import Request
+
+if TYPE_CHECKING:
+    from mcber.sweep.result_file import ResultFile
 
 _SAVE_EVERY_SECONDS = 1.0
 _FEW_FADES = 10
@@ -43,8 +47,8 @@ def run_requests(
             if output is not None:
                 from mcber.sweep.result_file import ResultFile
 
-                file = stack.enter_context(ResultFile(output))
-                stored, sweep.write = [] if overwrite else file.read(), file.write
+                sweep.file = stack.enter_context(ResultFile(output))
+                stored = [] if overwrite else sweep.file.read()
             sweep.run(stored)
         except KeyboardInterrupt:
             raise Interrupted(sweep.asked_for(), sweep.interrupts.received or signal.SIGINT) from None
@@ -61,9 +65,10 @@ class _Sweep:
             progress,
             interrupts,
         )
-        self.write: Callable[[Sequence[Curve]], None] = lambda curves: None
+        self.file: ResultFile | None = None
         self.curves: list[Curve] = []
         self._saved_at = 0.0
+        self._said_in_use = False
         self._prepared: int | None = None
         self._warned: int | None = None
 
@@ -83,17 +88,24 @@ class _Sweep:
                 starting_curves(self.requests, stored, self.progress.say), self.requests
             )
         ]
-        self._save()
+        self._checkpoint()
         try:
             for index in range(len(self.requests)):
                 self._run_curve(index)
         finally:
-            self._save()
+            if self.file is not None:
+                with self.interrupts.held():
+                    self.file.write(self.curves)
 
-    def _save(self) -> None:
+    def _checkpoint(self) -> None:
+        if self.file is None:
+            return
         with self.interrupts.held():
-            self.write(self.curves)
+            is_saved = self.file.checkpoint(self.curves)
         self._saved_at = time.monotonic()
+        if not is_saved and not self._said_in_use:
+            self._said_in_use = True
+            self.progress.say(f"Another program has {self.file.path} open; it is saved whenever it is free.")
 
     def _run_curve(self, index: int) -> None:
         request, skipping = self.requests[index], False
@@ -148,7 +160,7 @@ class _Sweep:
 
     def _tick(self) -> None:
         if time.monotonic() - self._saved_at >= _SAVE_EVERY_SECONDS:
-            self._save()
+            self._checkpoint()
         self.interrupts.check()
 
 
