@@ -121,6 +121,21 @@ def test_a_full_disk_leaves_the_last_file(path, monkeypatch):
     assert [entry.name for entry in path.parent.iterdir()] == ["out.h5"]
 
 
+def test_what_a_killed_run_left_half_written_is_cleared(path):
+    path.with_name(".out.h5.0a1b2c3d.partial").write_text("half")
+    run(path)
+    assert [entry.name for entry in path.parent.iterdir()] == ["out.h5"]
+
+
+def _flip_byte(offset):
+    def flip(path):
+        content = bytearray(path.read_bytes())
+        content[offset] ^= 4
+        path.write_bytes(content)
+
+    return flip
+
+
 def _edit(change):
     def edit(path):
         with h5py.File(path, "r+") as file:
@@ -138,6 +153,11 @@ def _edit(change):
         (_edit(lambda file: file.attrs.modify("format_version", 2)), "newer"),
         (_edit(lambda file: file["curves/0000/runs/tallies"].__setitem__((0, 0, 0), 1)), "checksum"),
         (_edit(lambda file: file["curves"].pop("0000")), "damaged"),
+        (_flip_byte(45), "damaged.*checksum"),  # of the superblock
+        (
+            _edit(lambda file: file["curves/0000"].attrs.modify("link", '{"warp": 9}')),
+            "written by mcber .* cannot read: unknown key 'warp'",
+        ),
     ],
 )
 def test_a_file_that_cannot_be_continued_is_left_alone(path, spoil, message):
@@ -162,6 +182,17 @@ def test_format_version_1_opens_whole():
             assert row[column] == (
                 pytest.approx(value, rel=1e-9, abs=0) if isinstance(value, float) else value
             )
+
+
+def test_a_file_with_a_stale_superblock_checksum_opens_and_is_mended_by_its_next_run(path):
+    """As mcber 0.1.0 wrote it with h5py 3.12."""
+    shutil.copy(VERSION_1.with_name("format-1-stale-checksum.h5"), path)
+    with pytest.raises(OSError, match="checksum"):
+        h5py.File(path)
+    assert mc.load(path)[0].bit_errors.tolist() == [1180, 1268]
+    mc.simulate("bpsk", ebn0_db=[2, 4], output=path)
+    with h5py.File(path) as file:
+        assert file["curves/0000/bit_errors"][()].tolist() == [1180, 1268]
 
 
 def test_format_version_1_is_continued_by_its_study(path):

@@ -14,12 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcber.engine.counts import Counts, Size, Tally
-from mcber.errors import InputError
+from mcber.errors import InputError, within
 from mcber.files.text import check_readable
 from mcber.link.link import Link
 from mcber.link.operating_point import AXIS_NAMES
 from mcber.sweep.curve import BOUNDS, Curve, Point, Run
 from mcber.sweep.stop import Stop
+from mcber.sweep.superblock import HDF5_FORMAT, with_valid_superblock
 from mcber.value import fingerprint
 from mcber.version import __version__
 
@@ -33,9 +34,8 @@ class Image:
     """A result file in memory, in which only the curves that changed are written again."""
 
     def __init__(self) -> None:
-        # The 1.8 format checksums its metadata, and every reader since 2008 opens it.
         name = f"mcber-{id(self)}"
-        self._file = h5py.File(name, "w", driver="core", backing_store=False, libver=("v108", "v108"))
+        self._file = h5py.File(name, "w", driver="core", backing_store=False, libver=HDF5_FORMAT)
         self._file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, mcber_version=__version__)
         self._groups = self._file.create_group("curves")
         self._written: dict[int, Curve] = {}
@@ -48,7 +48,7 @@ class Image:
                 self._written[index] = curve
         self._file.attrs["curve_count"] = len(curves)
         self._file.flush()
-        return bytes(self._file.id.get_file_image())
+        return with_valid_superblock(bytes(self._file.id.get_file_image()))
 
     def close(self) -> None:
         self._file.close()
@@ -117,10 +117,10 @@ def is_result_file(path: str | os.PathLike[str]) -> bool:
 def load(path: str | os.PathLike[str]) -> list[Curve]:
     """The curves of a result file, also while a run is writing it."""
     if not _is_hdf5(path):
-        raise InputError(f"{path} is not an mcber result file: it is not HDF5, or its start is damaged")
+        raise InputError(f"{path} is not an mcber result file: it does not start as HDF5 does")
+    snapshot = Path(path).read_bytes()  # so that no lock is needed
     try:
-        # From one snapshot, so that no lock is needed.
-        with h5py.File(io.BytesIO(Path(path).read_bytes()), "r") as file:
+        with h5py.File(io.BytesIO(with_valid_superblock(snapshot)), "r") as file:
             if "format" not in file.attrs or str(file.attrs["format"]) != FORMAT:
                 raise InputError(f"{path} is HDF5, but not an mcber result file")
             if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
@@ -128,10 +128,9 @@ def load(path: str | os.PathLike[str]) -> list[Curve]:
                     f"{path} has format version {version}, newer than the {FORMAT_VERSION} that "
                     f"mcber {__version__} reads; upgrade mcber"
                 )
-            try:
+            writer = file.attrs["mcber_version"]
+            with within(f"{path}, written by mcber {writer}, has a curve that {__version__} cannot read"):
                 return [_read_curve(file[f"curves/{index:04}"]) for index in range(file.attrs["curve_count"])]
-            except InputError as error:
-                raise InputError(f"{path} is damaged, or from a newer mcber: {error}") from None
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, IndexError, RuntimeError, OverflowError) as error:
@@ -145,9 +144,9 @@ def _read_curve(group: h5py.Group) -> Curve:
     table = json.loads(attributes["link"])
     link = None if table is None else Link.from_dict(table)
     if _checksum([*datasets, *theory.values()]) != attributes["checksum"]:
-        raise InputError(f"the numbers of curve {attributes['name']!r} do not match their checksum")
+        raise ValueError(f"the numbers of curve {attributes['name']!r} do not match their checksum")
     if link is not None and fingerprint(link) != attributes["fingerprint"]:
-        raise InputError(f"the link of curve {attributes['name']!r} does not match its fingerprint")
+        raise ValueError(f"the link of curve {attributes['name']!r} does not match its fingerprint")
     values = theory[attributes["axis"]].tolist()
     runs: list[dict[int, Run]] = [{} for _ in values]
     for point, seed, blocks, seconds, sizes, tallies in zip(*datasets, strict=True):
