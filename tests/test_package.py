@@ -11,7 +11,7 @@ import mcber as mc
 
 ROOT = Path(__file__).parents[1]
 # Each may import only from later ones.
-LAYERS = ["cli", "source", "plot", "sweep", "theory", "engine", "link", "coding"]
+LAYERS = ["cli", "source", "plot", "sweep", "theory", "engine", "link", "coding", "jit"]
 
 
 def test_every_public_name_loads():

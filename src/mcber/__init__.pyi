@@ -56,3 +56,5 @@ from .sweep.simulate import run_study as run_study
 from .sweep.simulate import simulate as simulate
 from .sweep.store import load as load
 from .version import __version__ as __version__
+
+_IMPORT_TIME: float

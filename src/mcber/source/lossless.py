@@ -9,7 +9,7 @@ from pydantic import Field
 
 from mcber.arrays import Bits, Floats, Integers, as_bits, bits_to_numbers, numbers_to_bits
 from mcber.errors import InputError, refusal
-from mcber.source.compiled import compiled
+from mcber.jit.kernel import Kernel
 from mcber.source.distribution import entropy_bits
 from mcber.source.quantizers import BitCount, checked_indices
 from mcber.value import validated
@@ -134,7 +134,7 @@ def _keys(blocks: Integers) -> Integers:
     return np.ascontiguousarray(blocks, ">u2").view(f"S{2 * blocks.shape[1]}").ravel()
 
 
-@compiled
+@Kernel
 def _join(places: Integers, starts: Integers, table: Bits) -> Bits:
     size = 0
     for place in places:
@@ -147,7 +147,7 @@ def _join(places: Integers, starts: Integers, table: Bits) -> Bits:
     return bits
 
 
-@compiled
+@Kernel
 def _walk(bits: Bits, children: Integers, leaves: int, places: Integers) -> None:
     root = leaves + len(children) - 1
     node, found = root, 0

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from mcber.arrays import Floats, Integers
-from mcber.source.compiled import compiled
+from mcber.jit.kernel import Kernel
 from mcber.source.distribution import checked_samples, entropy_bits, ratio_db
 from mcber.source.quantizers import BitCount, checked_indices, checked_range, uniform
 from mcber.value import validated
@@ -68,7 +68,7 @@ class DPCM:
         return error
 
 
-@compiled
+@Kernel
 def _loop(
     samples: Floats, indices: Integers, coefficients: Floats, levels: Floats, low: float, high: float
 ) -> tuple[Floats, Floats]:

@@ -1,11 +1,12 @@
 """How Numba compiles each kind of function in the kernels."""
 
-import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba import types
+
+from mcber.jit.kernel import Kernel
 
 # Scalar casts. Numba turns arithmetic on mixed signs into floats, and checks signed indices for wrapping.
 i64: Any = numba.int64
@@ -40,13 +41,6 @@ def inline(function: _Function) -> _Function:
     return _part(function, forceinline=True)
 
 
-def entry(function: _Function) -> _Function:
-    """Compile a kernel that Python calls, and keep it on disk where there is a place for it."""
-    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        compiled.enable_caching()
-    # Before it loads a kernel, Numba imports all that it would need to compile one. That is a third of a
-    # short run, and these kernels call none of it.
-    if load_only := getattr(compiled._cache, "_load_overload", None):
-        compiled._cache.load_overload = load_only
-    return cast(_Function, compiled)
+def entry(function: Callable[..., None]) -> Kernel:
+    """A kernel that Python calls."""
+    return Kernel(function, **_OPTIONS)
