@@ -1,4 +1,5 @@
 import os
+import sys
 
 # Before NumPy loads: the tests run side by side, and idle BLAS threads would spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -25,3 +26,15 @@ def mcber(tmp_path, monkeypatch):
         return result
 
     return run
+
+
+@pytest.fixture
+def install(monkeypatch):
+    """Puts a stand-in in CuPy's place."""
+    from support import fake_cupy
+
+    def install(**options):
+        monkeypatch.setitem(sys.modules, "cupy", fake_cupy.make(**options))
+        return sys.modules["cupy"]
+
+    return install

@@ -1,11 +1,10 @@
 """The product's launch code, driving the kernel's source through the host shim."""
 
-import sys
-
 import numpy as np
 import pytest
 from support import fake_cupy
 from support.contract import LINKS, assert_meets_contract, point_for
+from support.fake_cupy import WRONG_NOISE, replacing
 from support.statistics import counts_in
 
 import mcber as mc
@@ -15,26 +14,9 @@ from mcber.engine.cuda.backend import CudaBackend
 from mcber.engine.cuda.source import VARIANTS, source_of
 
 
-def replacing(old, new):
-    def edit(source):
-        assert source.count(old) == 1
-        return source.replace(old, new)
-
-    return edit
-
-
 def run_contract(name, **stand_in):
     backend = CudaBackend(fake_cupy.make(**stand_in), [0])
     assert_meets_contract(lambda *task: backend.submit(*task).result(), LINKS[name])
-
-
-@pytest.fixture
-def install(monkeypatch):
-    def install(**options):
-        monkeypatch.setitem(sys.modules, "cupy", fake_cupy.make(**options))
-        return sys.modules["cupy"]
-
-    return install
 
 
 def test_a_removed_barrier_is_caught():
@@ -47,9 +29,6 @@ def test_a_removed_barrier_is_caught():
 def test_an_overrun_of_one_shared_array_into_the_next_is_caught():
     with pytest.raises(OSError, match="AddressSanitizer"):
         run_contract("rrc", edit=replacing("plane[at] =", "plane[at + 2] ="))
-
-
-WRONG_NOISE = replacing("-1.3862943611198906f", "-1.4f")
 
 
 def test_noise_that_is_off_by_a_twentieth_of_a_decibel_breaks_the_contract():
@@ -108,42 +87,3 @@ def test_long_work_is_cut_into_short_launches(monkeypatch):
     monkeypatch.setattr(cuda_backend, "_MAX_WORK_A_LAUNCH", 2.5 * 32768 * 34)
     assert np.array_equal(backend.submit(link, point_for(link), 0, range(5)).result().tallies, whole.tallies)
     assert [launch.grid for launch in stand_in.launches] == [5, 2, 2, 1]
-
-
-@pytest.mark.parametrize(
-    ("options", "reason"),
-    [
-        ({"gpus": 0}, "finds no GPU"),
-        ({"edit": WRONG_NOISE}, "disagrees with the reference"),
-        ({"edit": lambda _: 1 / 0}, "ZeroDivisionError"),
-    ],
-)
-def test_auto_says_why_and_uses_the_cpu_where_cuda_insists(install, capsys, options, reason):
-    install(**options)
-    assert mc.simulate("16-qam", ebn0_db=0).backend == "cpu"
-    (line,) = [line for line in capsys.readouterr().err.splitlines() if "Compiling" not in line]
-    assert line.startswith("Using the CPU") and reason in line
-    with pytest.raises(mc.InputError, match=reason):
-        mc.simulate("16-qam", ebn0_db=0, backend="cuda")
-
-
-def test_without_cupy_the_error_has_the_install_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "cupy", None)
-    with pytest.raises(mc.InputError, match=r"CuPy is not installed.*pip install .*\[cuda12\]"):
-        mc.simulate("bpsk", ebn0_db=0, backend="cuda")
-
-
-def test_selftest_reports_each_back_end(install, monkeypatch, mcber):
-    monkeypatch.setattr("mcber.sweep.selftest._LINKS", [LINKS["16-qam"]])
-    install()
-    report = mcber("selftest").stdout
-    assert "GPU 0: host shim" in report and report.count(" ok") == 4 and "PASSED" in report
-    install(edit=WRONG_NOISE)
-    assert "disagrees with the reference" in mcber("selftest", exit_code=1).stdout
-
-
-def test_a_block_that_would_outlast_a_launch_is_refused(install):
-    install()
-    link = mc.Link("16-qam", pulse=mc.RootRaisedCosine(0.1, 1024, 64), channel=mc.Rayleigh(2**20))
-    with pytest.raises(mc.InputError, match="too long for a launch"):
-        mc.simulate(link, ebn0_db=0, backend="cuda")

@@ -4,8 +4,9 @@ from support.contract import LINKS, assert_meets_contract
 
 import mcber as mc
 from mcber.engine.cpu.backend import CpuBackend
-from mcber.engine.cuda.backend import CudaBackend, CudaUnavailable
+from mcber.engine.cuda.backend import CudaBackend
 from mcber.engine.cuda.devices import open_gpus
+from mcber.engine.cuda.unavailable import CudaUnavailable
 
 BACKENDS = {
     "cpu": lambda: CpuBackend(1),

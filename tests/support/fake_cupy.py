@@ -81,6 +81,17 @@ def run(program, grid, threads, shared_regions, arguments):
     return np.frombuffer(done.stdout, arguments[0].dtype).reshape(arguments[0].shape)
 
 
+def replacing(old, new):
+    def edit(source):
+        assert source.count(old) == 1
+        return source.replace(old, new)
+
+    return edit
+
+
+WRONG_NOISE = replacing("-1.3862943611198906f", "-1.4f")
+
+
 def make(gpus=1, sanitizer="address", edit=lambda source: source):
     """``edit`` changes the source before it is built, to plant a fault."""
     calls, launches, current = [], [], threading.local()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 from mcber.engine.counts import Counts
 from mcber.link.operating_point import OperatingPoint
@@ -14,7 +14,17 @@ CountBlocks = Callable[[Any, OperatingPoint, int, range], Counts]
 """From a link (or a user's model), an operating point, a seed and block indices, to one row a block."""
 
 
-class Backend(Protocol):
+class Provider(Protocol):
+    """Finds a back end for each link. A back end provides itself."""
+
+    def prepare(self, subject: Any, say: Say) -> "Backend":
+        """Compile and check what the link needs, and give the back end that will count it."""
+
+    def close(self) -> None:
+        """Drop what has not started, and free what is held."""
+
+
+class Backend(Provider, Protocol):
     @property
     def name(self) -> str: ...
 
@@ -30,13 +40,7 @@ class Backend(Protocol):
     def least_blocks(self) -> int:
         """How many blocks a call does in the time of one."""
 
-    def prepare(self, subject: Any, say: Say) -> None:
-        """Compile what the link needs, so that no later call has to."""
-
     def submit(self, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Future[Counts]: ...
-
-    def close(self) -> None:
-        """Drop what has not started, and free what is held."""
 
 
 class ThreadBackend:
@@ -47,8 +51,9 @@ class ThreadBackend:
         self.name, self.slots, self._count_blocks = name, threads, count_blocks
         self._pool = ThreadPoolExecutor(threads, "mcber")
 
-    def prepare(self, subject: Any, say: Say) -> None:
+    def prepare(self, subject: Any, say: Say) -> Self:
         """NumPy code needs no compiling."""
+        return self
 
     def submit(self, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Future[Counts]:
         return self._pool.submit(self._count_blocks, subject, point, seed, blocks)

@@ -1,16 +1,15 @@
 """Choosing between the CPU and the GPUs."""
 
-import contextlib
 import os
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Future
-from typing import Annotated, Any, Literal
+from collections.abc import Sequence
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from mcber.engine.backend import Backend, Say
-from mcber.engine.counts import Counts
-from mcber.link.operating_point import OperatingPoint
+from mcber.engine.backend import Backend, Provider, Say
+from mcber.engine.cuda.devices import open_gpus
+from mcber.engine.cuda.unavailable import CudaAbsent, CudaUnavailable
+from mcber.link.link import Link
 from mcber.value import validated
 
 BackendName = Literal["auto", "cpu", "cuda"]
@@ -29,66 +28,45 @@ def check_choice(name: object, threads: object) -> int | None:
     return checked
 
 
-def open_backend(name: BackendName, threads: int | None, gpus: Sequence[int] | None, say: Say) -> Backend:
-    return _cpu(threads) if name == "cpu" else _GpuFirst(name == "cuda", threads, gpus, say)
+def open_provider(name: BackendName, threads: int | None, gpus: Sequence[int] | None, say: Say) -> Provider:
+    if name == "cpu":
+        return open_cpu(threads)
+    try:
+        return _GpuFirst(open_gpus(gpus), threads, insist=name == "cuda")
+    except CudaUnavailable as error:
+        if name == "cuda":
+            raise error.as_refusal() from None
+        if not (isinstance(error, CudaAbsent) and str(error) in _absences_said):
+            say(f"Using the CPU: {error}.")
+        _absences_said.add(str(error))
+    return open_cpu(threads)
 
 
-def _cpu(threads: int | None) -> Backend:
+def open_cpu(threads: int | None) -> Backend:
     from mcber.engine.cpu.backend import CpuBackend
 
     return CpuBackend(threads or available_threads())
 
 
 class _GpuFirst:
-    """The GPUs while they are there and count as the reference does; then the CPU, or an error."""
+    """The GPUs for each link that they count as the reference does. For another, the CPU or an error."""
 
-    def __init__(self, insist: bool, threads: int | None, gpus: Sequence[int] | None, say: Say) -> None:
-        from mcber.engine.cuda.devices import open_gpus
+    def __init__(self, gpus: Backend, threads: int | None, *, insist: bool) -> None:
+        self._gpus, self._threads, self._insist = gpus, threads, insist
+        self._cpu: Backend | None = None
 
-        self._insist, self._threads = insist, threads
-        with self._or_else_cpu(say):
-            self._current: Backend = open_gpus(gpus)
-
-    @contextlib.contextmanager
-    def _or_else_cpu(self, say: Say) -> Iterator[None]:
-        from mcber.engine.cuda.backend import CudaAbsent, CudaUnavailable
-
+    def prepare(self, subject: Link, say: Say) -> Backend:
         try:
-            yield
+            return self._gpus.prepare(subject, say)
         except CudaUnavailable as error:
             if self._insist:
                 raise error.as_refusal() from None
-            if not (isinstance(error, CudaAbsent) and str(error) in _absences_said):
-                say(f"Using the CPU: {error}.")
-            _absences_said.add(str(error))
-            self._current = _cpu(self._threads)
-
-    @property
-    def name(self) -> str:
-        return self._current.name
-
-    @property
-    def slots(self) -> int:
-        return self._current.slots
-
-    @property
-    def call_seconds(self) -> float:
-        return self._current.call_seconds
-
-    @property
-    def least_blocks(self) -> int:
-        return self._current.least_blocks
-
-    def prepare(self, subject: Any, say: Say) -> None:
-        tried = self._current
-        with self._or_else_cpu(say):
-            tried.prepare(subject, say)
-        if self._current is not tried:
-            tried.close()
-            self._current.prepare(subject, say)
-
-    def submit(self, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Future[Counts]:
-        return self._current.submit(subject, point, seed, blocks)
+            say(f"Using the CPU for {subject}: {error}.")
+        if self._cpu is None:
+            self._cpu = open_cpu(self._threads)
+        return self._cpu.prepare(subject, say)
 
     def close(self) -> None:
-        self._current.close()
+        self._gpus.close()
+        if self._cpu is not None:
+            self._cpu.close()

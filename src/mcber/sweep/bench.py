@@ -1,5 +1,6 @@
 """The throughput of each back end, on five standard links."""
 
+import itertools
 import time
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple
@@ -85,14 +86,16 @@ def bench(
         ]
     if backend != "cpu":
         places.append({"backend": "cuda" if backend == "auto" else backend, "gpus": gpus})
-    rows = []
-    for place in places:
+    rows, refusals = [], []
+    for place, workload in itertools.product(places, WORKLOADS):
         try:
-            rows += [_measure(workload, seconds, place) for workload in WORKLOADS]
+            rows.append(_measure(workload, seconds, place))
         except InputError as error:
             if backend != "auto" or place["backend"] == "cpu":
                 raise
-            say(f"Not timed: {error}")
+            refusals.append(str(error))
+    for refusal in dict.fromkeys(refusals):
+        say(f"Not timed: {refusal}")
     return rows
 
 

@@ -5,12 +5,12 @@ import threading
 import time
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
-from typing import Any
+from typing import Any, Self
 
 from mcber.engine import model
-from mcber.engine.backend import Backend, Say
+from mcber.engine.backend import Backend, Provider, Say
 from mcber.engine.counts import Counts
-from mcber.engine.selection import BackendName, open_backend
+from mcber.engine.selection import BackendName, open_provider
 from mcber.engine.stream import STREAM_VERSION
 from mcber.errors import InputError
 from mcber.link.link import Link
@@ -54,7 +54,7 @@ class DaskBackend:
             self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
         return max(self._threads, 1)
 
-    def prepare(self, subject: Any, say: Say) -> None:
+    def prepare(self, subject: Any, say: Say) -> Self:
         if not self._client.nthreads():
             say("Waiting for the cluster's first worker.")
         while not (workers := self._client.nthreads()):
@@ -73,6 +73,7 @@ class DaskBackend:
         ]
         for remark in dict.fromkeys(remark for remarks in self._client.gather(calls) for remark in remarks):
             say(f"On a worker: {remark}")
+        return self
 
     def submit(self, subject: Any, point: OperatingPoint, seed: int, blocks: range) -> Future[Counts]:
         # Earlier blocks first, since they are read first.
@@ -94,16 +95,22 @@ class DaskBackend:
                 try:
                     result.set_result(task.result())
                 except BaseException as error:
-                    lost = task.cancelled() or type(error).__module__.startswith("distributed")
-                    result.set_exception(
-                        OSError(f"lost the scheduler, or every worker for a task: {error!r}")
-                        if lost
-                        else error
-                    )
+                    result.set_exception(self._explained(error, task))
 
         task.add_done_callback(deliver)
         result.add_done_callback(lambda _: result.cancelled() and task.release())
         return result
+
+    def _explained(self, error: BaseException, task: Any) -> BaseException:
+        from distributed import KilledWorker
+
+        if isinstance(error, KilledWorker):
+            return OSError(f"every worker that tried a task died: {error}")
+        if not task.cancelled() and not type(error).__module__.startswith("distributed"):
+            return error  # the task's own
+        if self._client.status != "running":
+            return OSError(f"lost the scheduler: {error!r}")
+        return OSError(f"the cluster dropped a task: {error!r}")
 
     def close(self) -> None:
         if self._owns_client:
@@ -114,16 +121,16 @@ _opening = threading.Lock()
 
 
 @functools.cache
-def _backend_of_worker(name: BackendName) -> tuple[Backend, list[str]]:
+def _provider_of_worker(name: BackendName) -> tuple[Provider, list[str]]:
     """Shared by the worker's threads. On the CPU, as many of its threads are busy as the worker has tasks."""
     remarks: list[str] = []
-    return open_backend(name, _MAX_WORKER_THREADS, _OWN_GPU, remarks.append), remarks
+    return open_provider(name, _MAX_WORKER_THREADS, _OWN_GPU, remarks.append), remarks
 
 
 @functools.lru_cache(maxsize=16)
 def _prepared(name: BackendName, link: Link) -> tuple[Backend, list[str]]:
-    backend, remarks = _backend_of_worker(name)
-    backend.prepare(link, remarks.append)
+    provider, remarks = _provider_of_worker(name)
+    backend = provider.prepare(link, remarks.append)
     said = remarks.copy()
     remarks.clear()
     return backend, said

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mcber.engine import importance, model
-from mcber.engine.backend import Backend, Say, ThreadBackend
-from mcber.engine.selection import BackendName, available_threads, check_choice, open_backend
+from mcber.engine.backend import Provider, Say, ThreadBackend
+from mcber.engine.selection import BackendName, available_threads, check_choice, open_provider
 from mcber.errors import InputError
 from mcber.sweep.study import Request
 
@@ -20,7 +20,7 @@ class Executors:
     gpus: Sequence[int] | None
     client: Any
     """A Dask client, the address of a scheduler, or None."""
-    _open: dict[str, Backend] = field(default_factory=dict)
+    _open: dict[str, Provider] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.threads = check_choice(self.backend, self.threads)
@@ -36,7 +36,7 @@ class Executors:
         """Whether something was asked for that may not be there."""
         return self.backend == "cuda" or self.client is not None
 
-    def of(self, request: Request, say: Say) -> Backend:
+    def of(self, request: Request, say: Say) -> Provider:
         kind = "numpy" if request.method == "importance" else "python" if request.link is None else "kernels"
         if self.client is not None and kind != "numpy":
             kind = "dask"
@@ -44,7 +44,7 @@ class Executors:
             self._open[kind] = self._start(kind, say)
         return self._open[kind]
 
-    def _start(self, kind: str, say: Say) -> Backend:
+    def _start(self, kind: str, say: Say) -> Provider:
         if kind == "numpy":
             return ThreadBackend(kind, importance.count_blocks, self.threads or min(available_threads(), 4))
         if kind == "python":  # a user's function need not be safe to call from several threads
@@ -53,7 +53,7 @@ class Executors:
             from mcber.sweep.cluster import DaskBackend
 
             return DaskBackend(self.client, self.backend)
-        return open_backend(self.backend, self.threads, self.gpus, say)
+        return open_provider(self.backend, self.threads, self.gpus, say)
 
     def close(self) -> None:
         while self._open:

@@ -9,9 +9,10 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from mcber.engine import importance
+from mcber.engine.backend import Backend
 from mcber.engine.counts import Tally
 from mcber.link.link import point_on_axis
 from mcber.link.operating_point import OperatingPoint
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 _SAVE_EVERY_SECONDS = 1.0
 _FEW_FADES = 10
+_Result = TypeVar("_Result")
 
 
 def run_requests(
@@ -69,7 +71,7 @@ class _Sweep:
         self.curves: list[Curve] = []
         self._saved_at = 0.0
         self._said_in_use = False
-        self._prepared: int | None = None
+        self._backends: dict[int, Backend] = {}
         self._warned: int | None = None
 
     def asked_for(self) -> list[Curve]:
@@ -132,12 +134,17 @@ class _Sweep:
             point = self.curves[index]._points[place]
             skipping |= request.stop.skip_cleaner and not error_count(point.counts)
 
+    def _backend_of(self, index: int) -> Backend:
+        """Prepared only when a point needs it, since a stored curve may be complete."""
+        if index not in self._backends:
+            request, say = self.requests[index], self.progress.say
+            provider = self.executors.of(request, say)
+            self._backends[index] = _wait_for(lambda: provider.prepare(request.subject, say), self._tick)
+        return self._backends[index]
+
     def _run_point(self, index: int, place: int, at: OperatingPoint) -> None:
         request, curve = self.requests[index], self.curves[index]
-        backend = self.executors.of(request, self.progress.say)
-        if self._prepared != index:
-            _wait_for(lambda: backend.prepare(request.subject, self.progress.say), self._tick)
-            self._prepared = index
+        backend = self._backend_of(index)
         self.curves[index] = replace(curve, backend=joined_backends([curve.backend, backend.name]))
         with contextlib.closing(run_point(request, curve._points[place], at, backend)) as growing:
             for point in growing:
@@ -180,18 +187,17 @@ def _reviewed(curve: Curve, request: Request | None) -> Curve:
     return replace(curve, _points=(*judged, *curve._points[count:]))
 
 
-def _wait_for(work: Callable[[], None], tick: Callable[[], None]) -> None:
+def _wait_for(work: Callable[[], _Result], tick: Callable[[], None]) -> _Result:
     """Compiling cannot be interrupted, so it runs on a thread that can be left behind."""
-    done: Future[None] = Future()
+    done: Future[_Result] = Future()
 
     def run() -> None:
         try:
-            work()
-            done.set_result(None)
+            done.set_result(work())
         except BaseException as error:
             done.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
     while not wait([done], 0.1).done:
         tick()
-    done.result()
+    return done.result()

@@ -7,9 +7,9 @@ from importlib import metadata
 
 from mcber.engine.backend import Backend, Say
 from mcber.engine.check import disagreement
-from mcber.engine.cuda.backend import CudaUnavailable
 from mcber.engine.cuda.devices import describe_gpus, open_gpus
-from mcber.engine.selection import BackendName, available_threads, check_choice, open_backend
+from mcber.engine.cuda.unavailable import CudaAbsent, CudaUnavailable
+from mcber.engine.selection import BackendName, available_threads, check_choice, open_cpu
 from mcber.engine.stream import STREAM_VERSION
 from mcber.errors import InputError
 from mcber.link.link import Link
@@ -43,7 +43,7 @@ class SelfTest:
 def selftest(
     *, backend: BackendName = "auto", gpus: Sequence[int] | None = None, say: Say = lambda remark: None
 ) -> SelfTest:
-    """With "auto", every back end that is found is checked, and one that is missing is no failure."""
+    """With "auto", every back end that is found is checked. A missing one is no failure; a broken one is."""
     check_choice(backend, None)
     lines = [
         f"mcber {__version__}, random stream {STREAM_VERSION}, "
@@ -55,7 +55,8 @@ def selftest(
         from llvmlite.binding import get_host_cpu_name
 
         lines.append(f"cpu: {get_host_cpu_name()}, {available_threads()} threads")
-        backends.append(open_backend("cpu", None, None, say))
+        backends.append(open_cpu(None))
+    is_cuda_broken = False
     if backend != "cpu":
         try:
             lines += [f"cuda: {line}" for line in describe_gpus()]
@@ -63,16 +64,17 @@ def selftest(
         except CudaUnavailable as error:
             if backend == "cuda":
                 raise error.as_refusal() from None
-            lines.append(f"cuda: not available: {error}")
+            is_cuda_broken = gpus is not None or not isinstance(error, CudaAbsent)
+            lines.append(f"cuda: {'broken' if is_cuda_broken else 'not available'}: {error.whole_cause}")
     rows = []
     for opened in backends:
         rows += [_check(opened, link, gpus, say) for link in _LINKS]
         opened.close()
-    passed = all(row["reference"] == row["theory"] == "ok" for row in rows)
-    return SelfTest(
-        passed,
-        "\n".join([*lines, "", format_table(rows, list(rows[0])), "", "PASSED" if passed else "FAILED"]),
-    )
+    passed = not is_cuda_broken and all(row["reference"] == row["theory"] == "ok" for row in rows)
+    lines += ["", format_table(rows, list(rows[0])), ""]
+    if all(opened.name != "cuda" for opened in backends):
+        lines.append("No GPU was tested.")
+    return SelfTest(passed, "\n".join([*lines, "PASSED" if passed else "FAILED"]))
 
 
 def _check(backend: Backend, link: Link, gpus: Sequence[int] | None, say: Say) -> dict[str, str]:
@@ -84,6 +86,6 @@ def _check(backend: Backend, link: Link, gpus: Sequence[int] | None, say: Say) -
         curve = simulate(link, ebn0_db=3, errors=5000, progress=False, **where)
         agrees = compare(curve, significance=1e-6).agrees
         row["theory"] = "ok" if agrees else f"BER is {curve.ber[0]:.4e}, not {curve.ber_theory[0]:.4e}"
-    except (CudaUnavailable, InputError) as error:
-        row["reference"] = str(error)
+    except (CudaUnavailable, InputError, OSError) as error:
+        row["theory" if row["reference"] == "ok" else "reference"] = str(error)
     return row

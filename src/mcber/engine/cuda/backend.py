@@ -2,7 +2,7 @@
 
 import queue
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from mcber.engine.check import disagreement
 from mcber.engine.counts import Counts, Tally
 from mcber.engine.cuda.launch import launch_of
 from mcber.engine.cuda.source import COMPILE_OPTIONS, KERNEL_NAME, THREADS, source_of
+from mcber.engine.cuda.unavailable import BROKEN_REMEDY, CudaUnavailable
 from mcber.engine.layout import deviation_at, stream_key
 from mcber.engine.plan import lower
 from mcber.engine.stream import round_keys
-from mcber.errors import InputError
 from mcber.link.link import Link
 from mcber.link.operating_point import OperatingPoint
 
@@ -23,28 +23,6 @@ _STREAMS_PER_GPU = 2
 # In instructions. Windows ends a launch after 2 s, and a block has one multiprocessor to itself at best.
 _MAX_WORK_A_LAUNCH = 3e11
 _MAX_WORK_A_BLOCK = 3e10
-INSTALL_REMEDY = (
-    "It needs an NVIDIA GPU and driver, and in mcber's folder: pip install '.[cuda12]' (the extra is "
-    "mcber[cuda12], or mcber[cuda13] for CUDA 13)"
-)
-_BROKEN_REMEDY = f"Run `mcber selftest` for a report. {INSTALL_REMEDY}"
-
-
-class CudaUnavailable(Exception):
-    """Why the GPUs cannot be used, in one line, and what to do about it."""
-
-    def __init__(self, cause: str | Exception, remedy: str = "Run `mcber selftest` for a report") -> None:
-        text = cause if isinstance(cause, str) else f"{type(cause).__name__}: {cause}"
-        super().__init__(" ".join(text.split())[:300].rstrip("."))
-        self._remedy = remedy
-
-    def as_refusal(self) -> InputError:
-        """For a user who asked for the GPUs."""
-        return InputError(f"backend = 'cuda': {self}. {self._remedy}.")
-
-
-class CudaAbsent(CudaUnavailable):
-    """Nothing is wrong: this machine just has no CuPy, or no driver."""
 
 
 class _Lane:
@@ -111,14 +89,15 @@ class CudaBackend(ThreadBackend):
         finally:
             self._free.put(lane)
 
-    def prepare(self, subject: Link, say: Say) -> None:
+    def prepare(self, subject: Link, say: Say) -> Self:
         """Compile the link's kernel for each GPU, and hold a few of its blocks against the reference."""
         if launch_of(lower(subject)).work_per_block > _MAX_WORK_A_BLOCK:
-            raise CudaUnavailable(f"one block of {subject} is too long for a launch", "Use the CPU for it")
+            raise CudaUnavailable("one block is too long for a launch", f"Use the CPU for {subject}")
         for lane in self._checkers:
             try:
                 problem = self._pool.submit(disagreement, lane.count_blocks, subject).result()
             except Exception as error:
-                raise CudaUnavailable(error, _BROKEN_REMEDY) from error
+                raise CudaUnavailable(error, BROKEN_REMEDY) from error
             if problem:
                 raise CudaUnavailable(f"GPU {lane.gpu} disagrees with the reference: {problem}")
+        return self
