@@ -6,7 +6,11 @@ BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --quiet --no-compile --editable
 
-.PHONY: demo test lint bench
+OLDEST := build/oldest
+OLDEST_TESTS := tests/cli tests/files tests/jit tests/plot tests/source tests/sweep/test_cluster.py \
+	tests/sweep/test_files.py tests/engine/test_against_exact_values.py::test_importance_sampling_from_1e_3_to_1e_20
+
+.PHONY: demo test test-oldest lint bench
 
 demo: .venv/.installed
 	mkdir -p demo
@@ -16,6 +20,10 @@ demo: .venv/.installed
 
 test: .venv/.dev-installed
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+# What leans most on the libraries, with each at the oldest version that pyproject.toml allows.
+test-oldest: $(OLDEST)/.installed
+	$(OLDEST)/bin/pytest -q -n auto --dist worksteal $(OLDEST_TESTS)
 
 lint: .venv/.dev-installed
 	$(BIN)/ruff check .
@@ -35,3 +43,10 @@ $(BIN)/pip:
 .venv/.dev-installed: pyproject.toml | $(BIN)/pip
 	$(INSTALL) '.[dev,cuda12]'
 	touch $@ .venv/.installed
+
+$(OLDEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(PYTHON) .ci/lower_bounds.py > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/pip install --quiet --no-compile --constraint $(OLDEST)/constraints.txt \
+		--editable '.[dask]' hypothesis pytest pytest-xdist
+	touch $@

@@ -148,6 +148,7 @@ def _mixture(link: Link, point: OperatingPoint) -> _Mixture:
     for phase, equivalent in enumerate(equivalents):
         gaps = (reach - (normals * own[phase][:, None]).sum(axis=2))[real]
         distinct, alike = np.unique(np.c_[normals[real], gaps].round(9), axis=0, return_inverse=True)
+        alike = alike.ravel()  # NumPy 2.0.0 makes it a column
         disturbance = covariance[phase], equivalent.others, alphabets
         sizes = _solve(distinct[:, :2], distinct[:, 2], *disturbance)
         tilts[phase, real] = (distinct[:, :2] * sizes[:, None])[alike]
