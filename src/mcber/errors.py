@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Input that mcber refuses. The message names the key, the value and the rule."""
 
 
+class InputWarning(UserWarning):
+    """Input that is valid, but is likely to mean something else to the user."""
+
+
 _brief = reprlib.Repr()
 _brief.maxstring = _brief.maxother = 80
 

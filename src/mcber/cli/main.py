@@ -1,16 +1,19 @@
 """The ``mcber`` command. Command modules import heavy things only when they run, to keep --help quick."""
 
 import atexit
+import contextlib
 import gc
 import importlib
 import io
 import os
 import sys
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
-from mcber.errors import InputError
+from mcber.errors import InputError, InputWarning
 from mcber.version import __version__
 
 _COMMANDS = [
@@ -30,6 +33,23 @@ _COMMANDS = [
 ]
 
 
+@contextlib.contextmanager
+def _input_warnings_as_lines() -> Iterator[None]:
+    """Each once, and without Python's file and line."""
+    said, show_other = set[str](), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not InputWarning:
+            show_other(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            click.echo(f"Warning: {message}", err=True)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return _COMMANDS
@@ -42,7 +62,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with _input_warnings_as_lines():
+                return super().invoke(ctx)
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from mcber.arrays import Bits, as_bits, read_only
-from mcber.coding import gf2, polynomials
+from mcber.coding import crc, gf2, polynomials
 from mcber.coding.block_code import MAX_LENGTH, BlockCode, Decoding, check_size
 from mcber.errors import InputError, refusal
 from mcber.value import from_kind, validated
@@ -212,7 +212,7 @@ class CRC(_PolynomialCode):
     decoding: Decoding = "detect"
 
     def _check(self) -> None:
-        self._set("polynomial", polynomials.polynomial_text(self._polynomial))
+        self._set("polynomial", crc.polynomial_as_text("polynomial", self.polynomial))
         check_bits = polynomials.degree(self._polynomial)
         if self.n is None and self.k is None:
             raise InputError("a CRC code needs its length n, or its message length k")

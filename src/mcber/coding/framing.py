@@ -10,6 +10,7 @@ from pydantic import Field
 from mcber.arrays import Bits, Booleans
 from mcber.coding import gf2, polynomials
 from mcber.coding.block_code import BlockCode
+from mcber.coding.crc import polynomial_as_text
 from mcber.errors import refusal
 from mcber.value import Value
 
@@ -27,7 +28,7 @@ class ARQ(Value):
 
     def _check(self) -> None:
         if self.crc is not None:
-            self._set("crc", polynomials.polynomial_text(polynomials.parse_polynomial("crc", self.crc)))
+            self._set("crc", polynomial_as_text("crc", self.crc))
 
     def __str__(self) -> str:
         crc = f", CRC-{polynomials.degree(polynomials.parse_polynomial('crc', self.crc))}" if self.crc else ""

@@ -25,8 +25,10 @@ def parse_polynomial(key: str, given: object) -> int:
         polynomial = sum(1 << power for power in powers)
     else:
         raise refusal(key, given, "write a polynomial as 'x^5+x^4+x^2+1', or as a number such as 0x35")
-    if polynomial < 3 or not polynomial & 1:
-        raise refusal(key, given, "the polynomial needs a degree of 1 or more, and the constant term 1")
+    if polynomial < 2:
+        raise refusal(key, given, "the polynomial needs a degree of 1 or more")
+    if not polynomial & 1:
+        raise refusal(key, given, "the polynomial needs the constant term 1")
     return polynomial
 
 
