@@ -112,10 +112,10 @@ class BlockCode(Value):
 
 
 def check_size(n: int, k: int) -> None:
-    if n > MAX_LENGTH or n - k > MAX_CHECK_BITS:
-        raise InputError(
-            f"n = {n} and n - k = {n - k}: the limits are n <= {MAX_LENGTH} and n - k <= {MAX_CHECK_BITS}"
-        )
+    if n > MAX_LENGTH:
+        raise InputError(f"n = {n}: the limit is n <= {MAX_LENGTH}")
+    if n - k > MAX_CHECK_BITS:
+        raise InputError(f"n - k = {n - k}: the limit is n - k <= {MAX_CHECK_BITS}")
     if k < 1:
         raise InputError(f"n = {n} and k = {k}: the code must leave at least one message bit")
 

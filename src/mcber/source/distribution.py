@@ -38,11 +38,21 @@ def checked_samples(samples: ArrayLike) -> Floats:
         raise InputError("the signal is empty")
     flat = array.astype(float, copy=False).ravel("F")
     if not (sound := np.abs(flat) <= _LARGEST_SAMPLE).all():
-        raise InputError(
-            f"sample {sound.argmin() + 1} of the signal is {flat[sound.argmin()]}; "
-            "all must be finite, none NaN, and below 1e100"
+        first = sound.argmin()
+        fault = (
+            "NaN" if np.isnan(flat[first]) else f"{flat[first]:g}, beyond the limit of {_LARGEST_SAMPLE:g}"
         )
+        raise InputError(f"sample {first + 1} of the signal is {fault}")
     return flat
+
+
+def check_weights(name: str, weights: Floats) -> None:
+    if not np.isfinite(weights).all():
+        raise InputError(f"{name} must be finite")
+    if (weights < 0).any():
+        raise InputError(f"{name} cannot be negative")
+    if not weights.any():
+        raise InputError(f"{name} cannot be 0 throughout")
 
 
 class Distribution:
@@ -126,12 +136,13 @@ def distribution_of(source: Source) -> Distribution:
     if isinstance(source, Distribution):
         return source
     if isinstance(source, Density):
-        if not (math.isfinite(source.high - source.low) and source.low < source.high):
-            raise refusal("density", (source.low, source.high), "the limits must be finite, the lower first")
+        if not math.isfinite(source.high - source.low):
+            raise refusal("density", (source.low, source.high), "the limits must be finite")
+        if source.low >= source.high:
+            raise refusal("density", (source.low, source.high), "the lower limit must come first")
         edges = np.linspace(source.low, source.high, _CELLS + 1)
         masses = np.broadcast_to(np.asarray(source.function((edges[:-1] + edges[1:]) / 2), float), _CELLS)
-        if not (np.isfinite(masses).all() and masses.min() >= 0 and masses.any()):
-            raise InputError("the density must be finite, nowhere negative, and not 0 throughout")
+        check_weights("the density", masses)
         return Histogram(edges, masses)
     if hasattr(source, "ppf") and hasattr(source, "cdf"):
         frozen: Any = source

@@ -10,7 +10,7 @@ from pydantic import Field
 from mcber.arrays import Bits, Floats, Integers, as_bits, bits_to_numbers, numbers_to_bits
 from mcber.errors import InputError, refusal
 from mcber.jit.kernel import Kernel
-from mcber.source.distribution import entropy_bits
+from mcber.source.distribution import check_weights, entropy_bits
 from mcber.source.quantizers import BitCount, checked_indices
 from mcber.value import validated
 
@@ -54,10 +54,9 @@ class Huffman:
             np.asarray(probabilities, float),
             validated("block_length", block_length, BlockLength),
         )
-        if shares.ndim != 1 or not np.isfinite(shares).all() or (shares < 0).any() or not shares.any():
-            raise refusal(
-                "probabilities", probabilities, "must be a list of numbers, none negative and not all 0"
-            )
+        if shares.ndim != 1:
+            raise refusal("probabilities", probabilities, "must be a list of numbers")
+        check_weights("probabilities", shares)
         used = np.flatnonzero(shares)
         if used.size**length > _MAX_PRODUCT_BLOCKS:
             raise refusal(

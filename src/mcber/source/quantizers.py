@@ -71,7 +71,9 @@ def checked_range(key: str, given: object) -> tuple[float, float]:
     low, high = validated(
         key, re.split("[:,]", given) if isinstance(given, str) else given, tuple[float, float]
     )
-    if not -1e100 < low < high < 1e100:
+    if max(abs(low), abs(high)) >= 1e100:
+        raise refusal(key, given, "the limits must lie within ±1e100")
+    if low >= high:
         raise refusal(key, given, "must be a lower limit and then a higher one")
     return low, high
 

@@ -14,6 +14,7 @@ from mcber.sweep.merge import Results, curves_of
 from mcber.text import format_table
 from mcber.value import validated
 
+Significance = Annotated[float, Field(gt=0, lt=1)]
 _THEORY_TOLERANCE = 1e-5
 
 
@@ -29,7 +30,8 @@ class Comparison:
         return self.agrees
 
     def __repr__(self) -> str:
-        return "\n".join([format_table(self.rows, list(self.rows[0])) if self.rows else "", *self.remarks])
+        columns = list(dict.fromkeys(column for row in self.rows for column in row))
+        return "\n".join([format_table(self.rows, columns), *self.remarks])
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ def compare(
     ``significance`` is the most that the chance of any false alarm can be, however many points there are.
     """
     validated("against", against, Literal["theory", "ideal"])
-    significance = validated("significance", significance, Annotated[float, Field(gt=0, lt=1)])
+    significance = validated("significance", significance, Significance)
     curves, remarks = curves_of(results), list[str]()
     pairs = (
         _with_theory(curves, against, remarks)
@@ -63,9 +65,9 @@ def compare(
     )
     tests = sum(len(pair.ours) for pair in pairs)
     if other is not None and not tests:
-        raise InputError(
-            "the two runs have no curve and point in common; curves pair by link, or else by name"
-        )
+        if pairs:
+            raise InputError("the two runs have no point in common")
+        raise InputError("the two runs have no curve in common; curves pair by link, or else by name")
     rows = [row for pair in pairs for row in _test(pair, significance / max(tests, 1))]
     failures = sum(not row["agrees"] for row in rows)
     if rows:

@@ -7,7 +7,7 @@ from typing import Any
 from mcber.engine import importance, model
 from mcber.engine.backend import Provider, Say, ThreadBackend
 from mcber.engine.selection import BackendName, available_threads, check_choice, open_provider
-from mcber.errors import InputError
+from mcber.errors import InputError, refusal
 from mcber.sweep.study import Request
 
 
@@ -24,8 +24,9 @@ class Executors:
 
     def __post_init__(self) -> None:
         self.threads = check_choice(self.backend, self.threads)
-        if self.client is not None and (self.threads is not None or self.gpus is not None):
-            raise InputError("threads and gpus do not apply on a cluster, where each worker uses what it has")
+        for key, value in [("threads", self.threads), ("gpus", self.gpus)]:
+            if self.client is not None and value is not None:
+                raise refusal(key, value, "does not apply on a cluster, where each worker uses what it has")
         if self.gpus is not None and self.backend == "cpu":
             raise InputError("gpus does not apply to backend = 'cpu'")
         if self.gpus is not None:
