@@ -9,7 +9,8 @@ import numpy as np
 
 from mcber.arrays import Floats
 from mcber.errors import InputError, within
-from mcber.files.table import Table, read_table
+from mcber.files.headers import Expected, read_table
+from mcber.files.table import Table, name_matches
 from mcber.link.operating_point import AxisName
 
 _AXES: dict[AxisName, str] = {
@@ -32,7 +33,7 @@ class MeasuredCurve:
 
 def read_measured(path: str | os.PathLike[str], *, axis: AxisName | None = None) -> list[MeasuredCurve]:
     """One curve for each BER column. ``axis`` says what a column called SNR, or one without a name, means."""
-    table = read_table(path, "several")
+    table = read_table(path, Expected("several", lambda names: any(name_matches(n, _BER) for n in names), None))
     with within(os.fspath(path)):
         axis, axis_column = _find_axis(table, axis)
         columns = [

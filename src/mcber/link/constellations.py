@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from mcber.arrays import Complexes, Integers, read_only
+from mcber.arrays import Complexes, Integers, as_bits, bits_to_numbers, read_only
 from mcber.errors import InputError, refusal, within
-from mcber.files.numbers import read_constellation
+from mcber.files.constellation import read_constellation
 from mcber.link.modulation import MAX_ORDER, QAM, Modulation
 
 _SMALLEST_DISTANCE = 1e-4
@@ -32,7 +32,8 @@ def to_unit_energy(values: Any, total_energy: float) -> Any:
 class Constellation(Modulation):
     """Any points, as complex numbers or [I, Q] pairs. They are scaled to mean energy 1.
 
-    ``labels`` gives the number or bit string that each point carries; by default the i-th carries i.
+    ``labels`` gives the number, bit string or row of bits that each point carries; by default the i-th
+    carries i.
     """
 
     kind: ClassVar[str] = "custom"
@@ -44,11 +45,19 @@ class Constellation(Modulation):
         def __init__(self, points: ArrayLike, labels: ArrayLike | None = None) -> None: ...
 
     @classmethod
-    def from_file(cls, file: str | os.PathLike[str], labels: ArrayLike | None = None) -> Self:
-        """Read one point a row from a text file, with or without a column of labels."""
-        points, labels_in_file = read_constellation(file)
+    def from_file(
+        cls, file: str | os.PathLike[str], labels: ArrayLike | None = None, *, variable: str | None = None
+    ) -> Self:
+        """Read points, with or without labels, from a text, .mat, .npy or .npz file.
+
+        Of several arrays, ``variable`` names the points. ``labels`` names their labels, or replaces them.
+        """
+        label_variable = labels if isinstance(labels, str) else None
+        points, labels_in_file = read_constellation(
+            file, MAX_ORDER, variable=variable, label_variable=label_variable
+        )
         with within(os.fspath(file)):
-            return cls(points, labels_in_file if labels is None else labels)
+            return cls(points, labels_in_file if labels is None or label_variable else labels)
 
     def _check(self) -> None:
         self._set("points", _checked_points(self.points))
@@ -74,8 +83,10 @@ def _checked_points(given: Any) -> Complexes:
         raise refusal("points", given, "must be numbers or [I, Q] pairs") from None
     if points.ndim == 2 and points.shape[1] == 2 and not points.imag.any():
         points = np.ascontiguousarray(points.real).view(np.complex128).ravel()
-    if points.ndim != 1 or not np.isfinite(points).all():
-        raise refusal("points", given, "must be a list of finite numbers or [I, Q] pairs")
+    if points.ndim != 1:
+        raise refusal("points", given, "must be a list of numbers or of [I, Q] pairs")
+    if not np.isfinite(points).all():
+        raise InputError(f"points: number {np.isfinite(points).argmin() + 1} is not finite")
     if not 2 <= points.size <= MAX_ORDER or points.size & (points.size - 1):
         raise InputError(f"points: there are {points.size}; need a power of two from 2 to {MAX_ORDER}")
     scaled: Complexes = to_unit_energy(points, points.size) if points.any() else points
@@ -97,10 +108,13 @@ def _checked_labels(given: Any, order: int) -> Integers:
         values = np.array([int(label, 2) if isinstance(label, str) else label for label in given], float)
     except (TypeError, ValueError, OverflowError):
         raise refusal("labels", given, rule) from None
+    if values.shape == (order, order.bit_length() - 1):
+        with within("labels"):
+            values = bits_to_numbers(as_bits(values), values.shape[1]).astype(float)
     if values.shape != (order,):
         raise refusal("labels", given, f"need one label for each of the {order} points")
-    if not np.isin(values, np.arange(order)).all():
-        raise refusal("labels", given, rule)
+    for stray in values[~np.isin(values, np.arange(order))]:
+        raise InputError(f"labels: {stray:g} is not one of the whole numbers 0 to {order - 1}")
     labels = values.astype(np.int64)
     uses = np.bincount(labels)
     if uses.max() > 1:

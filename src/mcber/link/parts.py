@@ -34,18 +34,20 @@ def _modulation_named(name: str) -> dict[str, Any]:
 def _modulation(given: Any) -> Modulation:
     table = _modulation_named(given) if isinstance(given, str) else _table(given)
     if "file" in table:
-        refuse_unknown_keys(table, ["kind", "file", "labels"])
-        return Constellation.from_file(_custom_file(table), table.get("labels"))
+        refuse_unknown_keys(table, ["kind", "file", "labels", "variable"])
+        return Constellation.from_file(_custom_file(table), table.get("labels"), variable=_variable(table))
     return from_kind(table, [PAM, PSK, QAM, CrossQAM, APSK, Constellation])
 
 
 def _pulse(given: Any) -> Pulse:
     table = _table(given)
     if "file" in table:
-        refuse_unknown_keys(table, ["kind", "file", "samples_per_symbol"])
+        refuse_unknown_keys(table, ["kind", "file", "samples_per_symbol", "variable"])
         if "samples_per_symbol" not in table:
             raise InputError("the key 'samples_per_symbol' is missing")
-        return CustomPulse.from_file(_custom_file(table), table["samples_per_symbol"])
+        return CustomPulse.from_file(
+            _custom_file(table), table["samples_per_symbol"], variable=_variable(table)
+        )
     return from_kind(table, [Rectangular, RootRaisedCosine, CustomPulse])
 
 
@@ -53,6 +55,10 @@ def _custom_file(table: Mapping[str, Any]) -> str:
     if str(table.get("kind", "custom")).lower() != "custom":
         raise refusal("kind", table["kind"], "must be 'custom' where a file is given")
     return str(table["file"])
+
+
+def _variable(table: Mapping[str, Any]) -> str | None:
+    return str(table["variable"]) if "variable" in table else None
 
 
 def _table(given: Any) -> Mapping[str, Any]:

@@ -13,7 +13,7 @@ from pydantic import Field
 
 from mcber.arrays import Floats, Samples, read_only
 from mcber.errors import InputError, refusal, within
-from mcber.files.numbers import read_taps
+from mcber.files.taps import read_taps
 from mcber.link.constellations import to_unit_energy
 from mcber.value import Value
 
@@ -88,10 +88,12 @@ def _convolve(signal: Samples, taps: Floats) -> Samples:
 
 
 def _refuse_too_long(taps: int, samples_per_symbol: int) -> None:
-    if taps > min(MAX_TAPS, MAX_SPAN_SYMBOLS * samples_per_symbol + 1):
+    if taps > MAX_TAPS:
+        raise InputError(f"the pulse has {taps} taps; the limit is {MAX_TAPS}")
+    if taps > MAX_SPAN_SYMBOLS * samples_per_symbol + 1:
         raise InputError(
             f"the pulse has {taps} taps at samples_per_symbol = {samples_per_symbol}; "
-            f"the limits are {MAX_TAPS} taps and a span of {MAX_SPAN_SYMBOLS} symbols"
+            f"the limit is a span of {MAX_SPAN_SYMBOLS} symbols"
         )
 
 
@@ -185,9 +187,14 @@ class CustomPulse(Pulse):
         def __init__(self, taps: ArrayLike, samples_per_symbol: int) -> None: ...
 
     @classmethod
-    def from_file(cls, file: str | os.PathLike[str], samples_per_symbol: int) -> Self:
-        """Read the taps from one row or column of a text file."""
-        taps = read_taps(file)
+    def from_file(
+        cls, file: str | os.PathLike[str], samples_per_symbol: int, *, variable: str | None = None
+    ) -> Self:
+        """Read a row or column of text, a key,value file, a C array, or a .mat, .npy or .npz file.
+
+        Of several arrays, ``variable`` names the taps.
+        """
+        taps = read_taps(file, MAX_TAPS, variable)
         with within(os.fspath(file)):
             return cls(taps, samples_per_symbol)
 
@@ -196,8 +203,14 @@ class CustomPulse(Pulse):
             taps = np.array(self.taps, np.complex128)
         except (TypeError, ValueError):
             raise refusal("taps", self.taps, "must be a list of numbers") from None
-        if taps.ndim != 1 or taps.imag.any() or not np.isfinite(taps).all() or not taps.any():
-            raise refusal("taps", self.taps, "must be a list of finite real numbers, not all zero")
+        if taps.ndim != 1 or not taps.size:
+            raise refusal("taps", self.taps, "must be a list of numbers")
+        if not np.isfinite(taps).all():
+            raise InputError(f"taps: number {np.isfinite(taps).argmin() + 1} is not finite")
+        if taps.imag.any():
+            raise InputError(f"taps: number {np.flatnonzero(taps.imag)[0] + 1} is not real")
+        if not taps.any():
+            raise InputError("taps: all are zero")
         _refuse_too_long(taps.size, self.samples_per_symbol)
         self._set("taps", to_unit_energy(taps.real, 1))
 

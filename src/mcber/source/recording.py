@@ -13,14 +13,17 @@ from pydantic import Field
 
 from mcber.arrays import Floats
 from mcber.errors import InputError, refusal, suggestion, within
+from mcber.files.headers import Expected, numbers_of_table
 from mcber.files.output import check_writable, write_atomically
-from mcber.files.table import read_table
-from mcber.files.text import check_readable
+from mcber.files.stored_arrays import choose, signals_in, stored_arrays
+from mcber.files.table import COUNTER_NAME, Table, names_a_counter
+from mcber.files.text import check_readable, read_numeric_text
 from mcber.source.distribution import checked_samples
 from mcber.value import validated
 
 _DEFAULT_RATE_HZ = 8000
 _RATE_NAMES = ("fs", "rate", "samplerate", "sample_rate", "sr")
+_CHANNEL_NAME = r"l|left\w*|ch(annel)?\w?"
 _Rate = Annotated[int, Field(ge=1, le=10**9)]
 
 
@@ -46,9 +49,8 @@ def read_recording(
         samples, own_rate = _read_text(path, variable)
     else:
         with within(str(path)):
-            samples, own_rate = {".mat": _read_mat, ".npy": _read_npy}.get(suffix, _read_audio)(
-                path, variable
-            )
+            read = _read_arrays if suffix in (".mat", ".npy", ".npz") else _read_audio
+            samples, own_rate = read(path, variable)
     with within(str(path)):
         samples = np.atleast_1d(np.squeeze(samples))
         if samples.ndim > 2:
@@ -68,77 +70,60 @@ def _read_audio(path: Path, variable: str | None) -> tuple[Any, int | None]:
             samples, rate_hz = soundfile.read(file)
     except (RuntimeError, TypeError, ValueError) as error:
         cause = getattr(error, "error_string", error)
-        raise InputError(f"is not audio that can be read, nor named .mat, .npy or .csv: {cause}") from None
+        raise InputError(f"is not audio that can be read: {cause}") from None
     return samples, rate_hz
 
 
-def _longest_first(array: Any) -> Any:
-    return array.T if array.ndim == 2 and array.shape[0] < array.shape[1] else array
-
-
-def _read_npy(path: Path, variable: str | None) -> tuple[Any, int | None]:
-    try:
-        with path.open("rb") as file:
-            return _longest_first(np.lib.format.read_array(file, allow_pickle=False)), None
-    except (ValueError, EOFError, MemoryError) as error:
-        raise InputError(f"is not a .npy array of numbers: {error}") from None
-
-
-def _read_mat(path: Path, variable: str | None) -> tuple[Any, int | None]:
-    import h5py
-    from scipy.io import loadmat
-
-    try:
-        if h5py.is_hdf5(path):  # version 7.3
-            with h5py.File(path, "r") as file:
-                found = {
-                    name: item[()]
-                    for name, item in file.items()
-                    if isinstance(item, h5py.Dataset) and item.attrs.get("MATLAB_class") != b"char"
-                }
-        else:
-            found = loadmat(path)
-    except Exception as error:  # SciPy's parser raises whatever the damage leads it to
-        raise InputError(f"is not a MATLAB file that can be read: {error}") from None
-    arrays = {
-        name: value
-        for name, value in found.items()
-        if isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
-    }
+def _read_arrays(path: Path, variable: str | None) -> tuple[Any, int | None]:
+    arrays = stored_arrays(path)
+    samples = arrays[choose(signals_in(arrays), variable, arrays)].read()
     rates = [
-        value.item() for name, value in arrays.items() if name.lower() in _RATE_NAMES and value.size == 1
+        array.read().item().real
+        for name, array in arrays.items()
+        if name.lower() in _RATE_NAMES and array.holds_numbers and array.size == 1
     ]
-    signals = [name for name, value in arrays.items() if value.size != 1]
-    if variable is None and len(signals) != 1:
-        raise InputError(
-            f"holds the arrays {', '.join(signals)}; name one as the variable"
-            if signals
-            else "holds no array of numbers"
-        )
-    if variable is not None and variable not in arrays:
-        raise refusal("variable", variable, suggestion(variable, arrays))
-    return _longest_first(arrays[variable or signals[0]]), next(
-        (round(rate.real) for rate in rates if 1 <= rate.real < 1e9), None
-    )
+    is_one_row_a_channel = samples.ndim == 2 and samples.shape[0] < samples.shape[1]
+    rate_hz = next((round(rate) for rate in rates if 1 <= rate < 1e9), None)
+    return samples.T if is_one_row_a_channel else samples, rate_hz
 
 
 def _read_text(path: Path, variable: str | None) -> tuple[Any, int | None]:
-    table = read_table(path, "any")
+    def is_header(names: list[str]) -> bool:
+        return names_a_counter(names) if variable is None else variable.lower() in map(str.lower, names)
+
+    text = read_numeric_text(path, None)
     with within(str(path)):
+        expected = Expected("any", is_header, None)
+        return numbers_of_table(text, expected, lambda table: _samples_in(table, variable)), None
+
+
+def _samples_in(table: Table, variable: str | None) -> Floats:
+    if variable is None:
         columns = table.value_columns()
-        if not table.header and len(columns) > 1 and (np.diff(table.reals(columns[0])) > 0).all():
-            columns = columns[1:]  # a time or an index
-        if variable is not None:
-            columns = [column for column, name in enumerate(table.header) if name.lower() == variable.lower()]
-            if not columns:
-                raise refusal(
-                    "variable",
-                    variable,
-                    suggestion(variable, table.header) if table.header else "the file has no header",
-                )
+        if len(columns) > 1 and not table.find(COUNTER_NAME) and _is_a_time(table, columns[0]):
+            columns = columns[1:]
+    elif not table.header:
+        raise refusal("variable", variable, "the file has no header")
+    else:
+        columns = [column for column, name in enumerate(table.header) if name.lower() == variable.lower()]
         if not columns:
-            raise InputError("has no column of samples")
-        return np.array([table.reals(column) for column in columns]).T, None
+            raise refusal("variable", variable, suggestion(variable, table.header))
+    if not columns:
+        raise InputError("has no column of samples")
+    return np.array([table.reals(column) for column in columns]).T
+
+
+def _is_a_time(table: Table, column: int) -> bool:
+    """No recording rises from its first sample to its last."""
+    steps = np.diff(table.reals(column))
+    if not (steps > 0).all() or column in table.find(_CHANNEL_NAME):
+        return False
+    if table.header and steps.size > 2 and np.allclose(steps, steps.mean(), rtol=0.1, atol=0):
+        raise InputError(
+            f"{table.place(0)}: {table.title(column)} rises evenly from here on, as a time would; "
+            "call it time, or name a column as the variable"
+        )
+    return not table.header
 
 
 def check_wav_path(path: str | os.PathLike[str]) -> Path:

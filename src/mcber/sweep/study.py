@@ -27,6 +27,7 @@ from mcber.value import validated
 
 MAX_CURVES = 1000
 MAX_POINTS_IN_ALL = 100_000
+_MAX_STUDY_MEGABYTES = 16
 _SWEEP_KEYS = ("seed", "method", *AXIS_NAMES)
 _LINK_KEYS = tuple(one.name for one in fields(Link))
 _STOP_KEYS = tuple(one.name for one in fields(Stop))
@@ -94,7 +95,7 @@ def load_study(study: str | os.PathLike[str]) -> tuple[dict[str, Any], Path]:
         path = shipped[str(study).removesuffix(".toml")]
     if os.path.isfile(path) or path.suffix or len(path.parts) > 1:  # noqa: PTH113
         try:
-            return tomllib.loads(read_text(path)), path.parent
+            return tomllib.loads(read_text(path, megabytes=_MAX_STUDY_MEGABYTES)), path.parent
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"{path} is not valid TOML: {error}") from None
     if str(study).lower() == "bsc":

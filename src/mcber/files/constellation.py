@@ -1,0 +1,129 @@
+"""The points and labels of a constellation, from a text table or from stored arrays."""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mcber.arrays import Complexes, Floats
+from mcber.errors import InputError, refusal, suggestion, within
+from mcber.files.constellation_columns import (
+    IN_PHASE,
+    QUADRATURE,
+    is_header,
+    is_labelling,
+    points_and_labels,
+    reorders,
+    spelled_numbers,
+)
+from mcber.files.headers import Expected, numbers_of_table
+from mcber.files.stored_arrays import StoredArray, choose, is_array_file, signals_in, stored_arrays
+from mcber.files.table import Table, name_matches
+from mcber.files.text import Limit, read_numeric_text
+
+_LABEL_VARIABLE = r"l|\w*label\w*|bits?|bit(map|matrix|table)\w*|map(ping)?"
+_MOST_COLUMNS = 100
+_MEGABYTES = 4
+
+
+def read_constellation(
+    file: str | os.PathLike[str], max_points: int, *, variable: str | None, label_variable: str | None
+) -> tuple[Complexes, Floats]:
+    """The points and their labels, which count the rows where the file has none."""
+    limit = Limit(max_points, "points", _MOST_COLUMNS, _MEGABYTES)
+    if is_array_file(file):
+        with within(os.fspath(file)):
+            points, labels = _of_arrays(stored_arrays(file), limit, variable, label_variable)
+    else:
+        text = read_numeric_text(file, limit)
+        with within(os.fspath(file)):
+            for key, name in [("variable", variable), ("labels", label_variable)]:
+                if name is not None:
+                    raise refusal(key, name, "names an array, and this is a text file")
+            points, labels = numbers_of_table(text, Expected("any", is_header, limit), points_and_labels)
+    return points, labels.real
+
+
+def _of_arrays(
+    arrays: Mapping[str, StoredArray], limit: Limit, variable: str | None, label_variable: str | None
+) -> Complexes:
+    if label_variable is not None and label_variable not in arrays:
+        raise refusal("labels", label_variable, suggestion(label_variable, arrays))
+    labellings = {name: _labelling_in(array, limit) for name, array in arrays.items()}
+    named_labels = [name for name in arrays if name_matches(name, _LABEL_VARIABLE) and arrays[name].size > 1]
+    signals = [name for name in signals_in(arrays) if name not in (*named_labels, label_variable)]
+    sources = _point_arrays(
+        [name for name in signals if labellings[name] is None] or signals, variable, arrays
+    )
+    points, labels = points_and_labels(_as_table({name: arrays[name] for name in sources}, limit))
+
+    unnamed_labels = [
+        name
+        for name, values in labellings.items()
+        if values is not None and name not in sources and len(values) == len(points) and reorders(values)
+    ]
+    chosen = [label_variable] if label_variable else named_labels or unnamed_labels
+    if len(chosen) > 1:
+        raise InputError(f"the arrays {', '.join(chosen)} could each be the labels; name one as labels")
+    if chosen:
+        labels = labellings[chosen[0]]
+        if labels is None or len(labels) != len(points):
+            raise InputError(f"{chosen[0]} does not give each of the {len(points)} points a label of its own")
+    return np.array([points, labels])
+
+
+def _point_arrays(
+    candidates: list[str], variable: str | None, arrays: Mapping[str, StoredArray]
+) -> list[str]:
+    """One array of points, or one of I and one of Q."""
+    if variable is None and len(candidates) == 2:
+        for in_phase, quadrature in (candidates, candidates[::-1]):
+            if name_matches(in_phase, IN_PHASE) and name_matches(quadrature, QUADRATURE):
+                return [in_phase, quadrature]
+    return [choose(candidates, variable, arrays)]
+
+
+def _as_table(sources: Mapping[str, StoredArray], limit: Limit) -> Table:
+    """So that an array's columns mean what those of a text file do."""
+    columns = [_one_row_a_point(array, limit) for array in sources.values()]
+    if len(columns) == 2 and not columns[0].shape == columns[1].shape == (len(columns[0]), 1):
+        raise InputError(f"{' and '.join(sources)} must be vectors of one length")
+    rows = [[str(value) for value in row] for row in np.hstack(columns).tolist()]
+    return Table(["I", "Q"] if len(columns) == 2 else [], rows, list(range(1, len(rows) + 1)), "row")
+
+
+def _one_row_a_point(array: StoredArray, limit: Limit) -> NDArray[Any]:
+    sides = sorted(side for side in array.shape if side > 1)
+    if sides and sides[-1] > limit.rows:
+        raise limit.exceeded(f"the array has {sides[-1]} points")
+    if len(sides) > 2 or (len(sides) == 2 and sides[0] > limit.columns):
+        raise InputError(f"the array has shape {array.shape}; a constellation has one row a point")
+    values = np.squeeze(array.read())
+    values = values.astype(complex if values.dtype.kind == "c" else float)
+    if values.ndim < 2:
+        return values.reshape(-1, 1)
+    rows, columns = values.shape
+    return values.T if columns > rows and columns.bit_count() == 1 else values
+
+
+def _labelling_in(array: StoredArray, limit: Limit) -> Floats | None:
+    """What a vector of numbers, a matrix of bits or a list of bit strings spells, if it numbers points."""
+    if not 1 < array.size <= limit.rows * limit.rows.bit_length():
+        return None
+    values = np.squeeze(array.read())
+    if values.dtype.kind in "UO":  # a matrix of characters, or cells of strings
+        strings = [str(np.squeeze(item)) for item in values.ravel()]
+        if not all(re.fullmatch("[01]{1,32}", string) for string in strings):
+            return None
+        values = np.array([int(string, 2) for string in strings])
+    if values.dtype.kind not in "biuf" or values.ndim not in (1, 2):
+        return None
+    if values.ndim == 2:
+        bits = values if values.shape[0] > values.shape[1] else values.T
+        if 2 ** bits.shape[1] != len(bits):
+            return None
+        values = spelled_numbers(bits)
+    return values.astype(float) if is_labelling(values) else None
