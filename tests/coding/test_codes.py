@@ -89,7 +89,7 @@ def test_polynomials_as_people_write_them(polynomial):
         (lambda: mc.Hamming(127), "n <= 64"),
         (lambda: mc.Hamming(7, 3), "k = 4"),
         (lambda: mc.BCH(15, 8), r"\[11, 7, 5, 1\]"),
-        (lambda: mc.LinearCode(["101", "11"]), "equal length"),
+        (lambda: mc.LinearCode(["101", "11"]), "row 2 has . bits where row 1 has"),
         (lambda: mc.LinearCode(["102"]), "0s and 1s"),
         (lambda: mc.LinearCode(parity_check=["10", "01"]), "at least one message bit"),
         (lambda: mc.LinearCode(["111"], ["110", "001"]), "different codes"),

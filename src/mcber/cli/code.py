@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 from typing import Any
 
 import click
@@ -11,7 +13,7 @@ _LONGEST_TABLE = 64
 
 @click.command(short_help="Describe a block code.")
 @click.argument("name", required=False)
-@click.option("--generator", metavar="ROWS", help="Rows of G as bit strings, with commas between.")
+@click.option("--generator", metavar="ROWS", help="Rows of G as bit strings with commas between, or a file.")
 @click.option("--parity-check", metavar="ROWS", help="Rows of H, likewise.")
 @click.option("--crc", metavar="POLYNOMIAL", help="A CRC such as x^5+x^4+x^2+1 or 0x35, with -n or -k.")
 @click.option("-n", "--n", type=int, help="Codeword bits.")
@@ -29,7 +31,10 @@ _LONGEST_TABLE = 64
     help="How to print.",
 )
 def command(crossover: str | None, all_syndromes: bool, output_format: str, **given: Any) -> None:
-    """Describe a code. NAME is one such as hamming-7-4, golay, bch-15-7 or repetition-3, or a study."""
+    """Describe a code.
+
+    NAME is one such as hamming-7-4, golay, bch-15-7 or repetition-3; a study; or the file of a matrix.
+    """
     from mcber.theory import describe_code
 
     facts = describe_code(
@@ -44,6 +49,7 @@ def _code(
     name: str | None, generator: str | None, parity_check: str | None, crc: str | None, **sizes: int | None
 ) -> Any:
     from mcber.coding import parse_code
+    from mcber.coding.codes import LinearCode
     from mcber.shipped_files import shipped_studies
     from mcber.sweep.study import read_study
 
@@ -53,6 +59,9 @@ def _code(
         for key, rows in [("generator", generator), ("parity_check", parity_check)]
         if rows
     }
+    for key, rows in [("generator", generator), ("parity_check", parity_check)]:
+        if rows and re.search(r"[^\d\s,;]", rows):
+            matrices[key] = getattr(LinearCode.from_file(rows, matrix=key), key)  # type: ignore[arg-type]
     if (name is not None) + bool(matrices) + (crc is not None) != 1:
         raise InputError("give one of: a code's name, --generator or --parity-check, and --crc")
     if name is None:
@@ -66,6 +75,8 @@ def _code(
             if request.link and request.link.code:
                 return request.link.code
         raise InputError(f"{name} has no link with a code")
+    if Path(name).suffix[1:2].isalpha():
+        return LinearCode.from_file(name)
     return parse_code({"kind": name, **table} if table else name)
 
 

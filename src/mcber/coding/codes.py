@@ -2,10 +2,11 @@
 
 import dataclasses
 import functools
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,8 @@ from pydantic import Field
 from mcber.arrays import Bits, as_bits, read_only
 from mcber.coding import crc, gf2, polynomials
 from mcber.coding.block_code import MAX_LENGTH, BlockCode, Decoding, check_size
-from mcber.errors import InputError, refusal
+from mcber.errors import InputError, refusal, refuse_unknown_keys, within
+from mcber.files.matrix import MatrixKind, read_matrix
 from mcber.value import from_kind, validated
 
 _Length = Annotated[int, Field(ge=1)]
@@ -40,6 +42,25 @@ class LinearCode(BlockCode):
             *,
             decoding: Decoding = "correct",
         ) -> None: ...
+
+    @classmethod
+    def from_file(
+        cls,
+        file: str | os.PathLike[str],
+        *,
+        matrix: MatrixKind | None = None,
+        variable: str | None = None,
+        decoding: Decoding = "correct",
+    ) -> Self:
+        """Read rows of 0s and 1s from a text, .mat, .npy or .npz file.
+
+        They are the parity-check matrix, unless ``matrix`` says otherwise or the file assigns them to G. Of
+        several arrays, ``variable`` names the one to read.
+        """
+        matrix = validated("matrix", matrix, MatrixKind | None)
+        kind, rows = read_matrix(file, MAX_LENGTH, matrix, validated("variable", variable, str | None))
+        with within(os.fspath(file)):
+            return cls(**{kind: rows}, decoding=decoding)
 
     def _check(self) -> None:
         generator, checks = _matrix("generator", self.generator), _matrix("parity_check", self.parity_check)
@@ -68,15 +89,21 @@ class LinearCode(BlockCode):
 def _matrix(key: str, given: Any) -> Bits | None:
     if given is None or (key == "parity_check" and isinstance(given, list) and not given):
         return None
-    rule = "must be rows of equal length, each a string or a list of 0s and 1s"
+    rule = "must be a list of rows, each a string or a list of bits"
     try:
-        rows = [
-            [int(bit) for bit in re.sub(r"[\s,]", "", row)] if isinstance(row, str) else row for row in given
-        ]
-        matrix = as_bits(rows)
-    except (TypeError, ValueError):
+        rows = [re.sub(r"[\s,]", "", row) if isinstance(row, str) else list(row) for row in given]
+    except TypeError:
         raise refusal(key, given, rule) from None
-    if isinstance(given, str) or matrix.ndim != 2 or not matrix.size:
+    if isinstance(given, str) or not rows or not rows[0]:
+        raise refusal(key, given, rule)
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(f"{key}: row {number} has {len(row)} bits where row 1 has {len(rows[0])}")
+    try:
+        matrix = as_bits([list(map(int, row)) if isinstance(row, str) else row for row in rows])
+    except ValueError:
+        raise refusal(key, given, "must hold only 0s and 1s") from None
+    if matrix.ndim != 2:
         raise refusal(key, given, rule)
     if matrix.shape[1] > MAX_LENGTH:
         raise InputError(f"{key} has n = {matrix.shape[1]} columns; the limit is n <= {MAX_LENGTH}")
@@ -241,4 +268,14 @@ def parse_code(given: Any) -> BlockCode:
         given = {"kind": re.sub(r"[\d\W_]", "", given), **dict(zip("nk", sizes, strict=False))}
     if not isinstance(given, Mapping):
         raise InputError(f"{given!r} is neither a code, its name nor a table")
+    if "file" in given:
+        return _code_in_file(given)
     return from_kind(given, [LinearCode, Hamming, Golay, BCH, Repetition, CRC])
+
+
+def _code_in_file(table: Mapping[str, Any]) -> LinearCode:
+    if str(table.get("kind", "linear")).lower() != "linear":
+        raise refusal("kind", table["kind"], "must be 'linear' where a file is given")
+    refuse_unknown_keys(table, ["kind", "file", "matrix", "variable", "decoding"])
+    options = {key: value for key, value in table.items() if key not in ("kind", "file")}
+    return LinearCode.from_file(str(table["file"]), **options)
