@@ -1,7 +1,8 @@
-"""Someone's measured or simulated BER, from a CSV file."""
+"""Someone's measured or simulated error rates, from a CSV file or a simulator's printed table."""
 
+import dataclasses
 import os
-import re
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,67 +11,106 @@ import numpy as np
 from mcber.arrays import Floats
 from mcber.errors import InputError, within
 from mcber.files.headers import Expected, read_table
+from mcber.files.long_form import curve_names, modulation_in
+from mcber.files.measurements import Measurement, from_counts_alone, measurement_of
+from mcber.files.rate_columns import Rate, RateColumn, count_columns, names_a_rate, rate_columns
 from mcber.files.table import Table, name_matches
+from mcber.files.text import Limit
 from mcber.link.operating_point import AxisName
 
 _AXES: dict[AxisName, str] = {
     "ebn0_db": r"(snr)?eb(over|to)?n[0o]\w*|snrperbit\w*",
     "esn0_db": r"(snr)?es(over|to)?n[0o]\w*|snrpersymbol\w*",
 }
-_BER = r"\w*(ber|biterror(rate|ratio|probability))(?<!number)\w*|pb"
-_NOT_MEASURED = r"\w*(theor|ideal|low|high|upper|bound|approx)\w*"
+_SNR = r"snr(in)?(db)?|db"
+_ANY_AXIS = "|".join([*_AXES.values(), _SNR])
+_RATES: tuple[Rate, ...] = ("ber", "fer")
+COUNT_FIELDS = {"ber": ("bit_errors", "bits"), "fer": ("frame_errors", "frames")}
+_LIMIT = Limit(rows=100_000, noun="rows", columns=1000, megabytes=100)
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredCurve:
-    """BER against Eb/N0 or Es/N0 in dB, without counts."""
+    """Error rates against Eb/N0 or Es/N0 in dB. NaN marks what a point lacks, and None what all do.
+
+    With its counts, a point is compared by what chance explains. ``modulation`` is the one that the file
+    names for this curve.
+    """
 
     name: str
     axis: AxisName
     axis_db: Floats
     ber: Floats
+    """NaN throughout where there is only an FER."""
+    _: dataclasses.KW_ONLY
+    fer: Floats | None = None
+    bits: Floats | None = None
+    bit_errors: Floats | None = None
+    frames: Floats | None = None
+    frame_errors: Floats | None = None
+    modulation: str | None = None
+
+
+def measured_rates(curve: MeasuredCurve) -> list[Rate]:
+    """Those that the curve has."""
+    return [rate for rate in _RATES if not np.isnan(measured_column(curve, rate)).all()]
+
+
+def measured_column(curve: MeasuredCurve, name: str) -> Floats:
+    values = getattr(curve, name)
+    return np.full(len(curve.axis_db), np.nan) if values is None else np.asarray(values, float)
 
 
 def read_measured(path: str | os.PathLike[str], *, axis: AxisName | None = None) -> list[MeasuredCurve]:
-    """One curve for each BER column. ``axis`` says what a column called SNR, or one without a name, means."""
-    table = read_table(path, Expected("several", lambda names: any(name_matches(n, _BER) for n in names), None))
+    """One curve for each BER column, with its FER and counts; and for each name in a table of long form.
+
+    ``axis`` says what a column called SNR, or one without a name, means.
+    """
+    table = read_table(path, Expected("several", _is_header, _LIMIT))
     with within(os.fspath(path)):
         axis, axis_column = _find_axis(table, axis)
-        columns = [
-            column for column in table.find(_BER) if column not in table.find(_NOT_MEASURED)
-        ] or table.find(_BER)
-        if not table.header and table.width == 2:
-            columns = [1]
-        if not columns:
-            raise InputError(f"no column is called BER; the header is {', '.join(table.header) or 'missing'}")
-        names = np.array(
-            table.cells(table.find("curve")[0])
-            if table.find("curve")
-            else [Path(path).stem] * len(table.rows)
-        )
-        axis_db, curves = table.reals(axis_column), []
-        for column in columns:
-            ber = _ber(table, column)
-            for name in dict.fromkeys(names.tolist()):
-                rows = np.flatnonzero((names == name) & ~np.isnan(ber))
-                rows = rows[np.argsort(axis_db[rows], kind="stable")]
-                title = f"{name}, {table.header[column]}" if len(columns) > 1 else name
-                curves += [MeasuredCurve(title, axis, axis_db[rows], ber[rows])] * bool(rows.size)
+        axis_db, series, curves = table.reals(axis_column), _series(table), []
+        rows_by_name = defaultdict(list)
+        for row, name in enumerate(curve_names(table, axis_db, _columns_spoken_for(table))):
+            rows_by_name[name].append(row)
+        for title, measurements in series:
+            has_a_rate = np.logical_or.reduce([np.isfinite(one.rate) for one in measurements.values()])
+            for name, rows in rows_by_name.items():
+                if kept := sorted((row for row in rows if has_a_rate[row]), key=axis_db.__getitem__):
+                    whole_name = ", ".join(filter(None, [name or Path(path).stem, title]))
+                    curve = MeasuredCurve(whole_name, axis, axis_db[kept], np.full(len(kept), np.nan))
+                    fields = _fields(measurements, kept) | {"modulation": modulation_in(f"{name}, {title}")}
+                    curves.append(dataclasses.replace(curve, **fields))  # type: ignore[arg-type]
         if not curves:
-            raise InputError("has no BER values")
+            raise InputError("has no error rate in any row")
         return curves
 
 
+def _fields(measurements: dict[Rate, Measurement], rows: list[int]) -> dict[str, Floats]:
+    fields: dict[str, Floats] = {}
+    for rate, measurement in measurements.items():
+        errors, trials = COUNT_FIELDS[rate]
+        fields |= {
+            rate: measurement.rate[rows],
+            errors: measurement.errors[rows],
+            trials: measurement.trials[rows],
+        }
+    return {name: values for name, values in fields.items() if not np.isnan(values).all()}
+
+
+def _is_header(names: list[str]) -> bool:
+    has_counts = any(count_columns(names, rate)[0] for rate in _RATES)
+    has_rates = has_counts or any(map(names_a_rate, names))
+    return has_rates and any(name_matches(name, _ANY_AXIS) for name in names)
+
+
 def _find_axis(table: Table, given: AxisName | None) -> tuple[AxisName, int]:
-    named = [
-        (name, column)
-        for name, pattern in _AXES.items()
-        for column in table.find(pattern)
-        if column not in table.find(r"\w*lin\w*")
-    ]
-    if named:
-        return next((pair for pair in named if pair[0] == given), named[0])
-    snr = table.find(r"snr(in)?(db)?|db") if table.header else [0]
+    for name in sorted(_AXES, key=lambda name: name != given):
+        if columns := [
+            column for column in table.find(_AXES[name]) if column not in table.find(r"\w*lin\w*")
+        ]:
+            return name, _the_one_axis(table, columns)
+    snr = table.find(_SNR) if table.header else [0]
     if not snr:
         raise InputError(
             f"no column is called Eb/N0 or Es/N0, in dB; the header is {', '.join(table.header)}"
@@ -78,17 +118,54 @@ def _find_axis(table: Table, given: AxisName | None) -> tuple[AxisName, int]:
     if given is None:
         column = repr(table.header[snr[0]]) if table.header else "the first column, which has no header,"
         raise InputError(f"{column} is ambiguous: Eb/N0 or Es/N0? Name it so, or give the axis (--axis)")
-    return given, snr[0]
+    return given, _the_one_axis(table, snr)
 
 
-def _ber(table: Table, column: int) -> Floats:
-    ber, name = table.reals(column, allow_missing=True), table.header[column] if table.header else ""
-    if re.search("log", name, re.I) and not (ber > 0).any():
-        ber = 10**ber
-    elif re.search("%|percent", name, re.I) and not any("%" in cell for cell in table.cells(column)):
-        ber = ber / 100
-    for row in np.flatnonzero((ber < 0) | (ber > 1)):
-        raise InputError(
-            f"line {table.line_numbers[row]}: BER = {table.rows[row][column]} is not between 0 and 1"
+def _the_one_axis(table: Table, columns: list[int]) -> int:
+    first, *others = [column for column in columns if column in table.find(r"\w*db\w*")] or columns
+    for other in others:
+        for row, cells in enumerate(table.rows):
+            if cells[other] not in (cells[first], ""):
+                raise InputError(
+                    f"{table.place(row)}: columns {first + 1} and {other + 1} give the axis two values; "
+                    "keep one, with the curves under each other and a column that names them"
+                )
+    return first
+
+
+def _series(table: Table) -> list[tuple[str, dict[Rate, Measurement]]]:
+    """Each BER with the FER that goes with it, under its column's name if there are several."""
+    columns = rate_columns(table.header)
+    if not table.header and table.width == 2:
+        columns = [RateColumn("ber", 1, ())]
+    if not columns:
+        counted = {rate: found for rate in _RATES if (found := from_counts_alone(table, rate))}
+        if not counted:
+            raise InputError(
+                f"no column is called BER or FER; the header is {', '.join(table.header) or 'missing'}"
+            )
+        return [("", counted)]
+    groups: list[list[RateColumn]] = []
+    is_one_curve = len({one.rate for one in columns}) == len(columns)
+    for one in sorted(columns, key=lambda one: one.rate):
+        partners = (group for group in groups if is_one_curve or group[0].qualifier == one.qualifier)
+        group = next((group for group in partners if group[-1].rate != one.rate), None)
+        if group is None:
+            groups.append([one])
+        else:
+            group.append(one)
+    return [
+        (
+            "" if is_one_curve else table.header[group[0].column],
+            {one.rate: measurement_of(table, one, columns) for one in group},
         )
-    return ber
+        for group in groups
+    ]
+
+
+def _columns_spoken_for(table: Table) -> set[int]:
+    columns = {*table.find(_ANY_AXIS), *table.find(r"ser\w{0,8}(?<!series)|symbols|symbolerrors")}
+    columns |= {column for column, name in enumerate(table.header) if names_a_rate(name)}
+    for rate in _RATES:
+        columns = columns.union(*count_columns(table.header, rate))
+    return {column for column in columns if table.has_numbers(column)}
