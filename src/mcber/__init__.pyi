@@ -46,8 +46,8 @@ from .shipped_files import shipped_studies as shipped_studies
 from .sweep.bench import bench as bench
 from .sweep.compare import Comparison as Comparison
 from .sweep.compare import compare as compare
+from .sweep.compare_measured import compare_measured as compare_measured
 from .sweep.curve import Curve as Curve
-from .sweep.gap import compare_measured as compare_measured
 from .sweep.interrupts import Interrupted as Interrupted
 from .sweep.merge import merge as merge
 from .sweep.result_file import save as save

@@ -22,7 +22,7 @@ def cell_text(column: str, value: Any) -> str:
     if not isinstance(value, float):
         return printable(str(value))
     if column in ("seconds", "gap_db"):
-        return f"{value:.2f}"
+        return f"{value:z.2f}"
     return f"{value:.3e}" if column.startswith(_RATE_PREFIXES) and value else f"{value:.5g}"
 
 

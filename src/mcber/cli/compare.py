@@ -28,9 +28,7 @@ from mcber.text import printable
 )
 @options.set_option
 @options.measured_axis_option
-@click.option(
-    "--tolerance-db", default=0.3, show_default=True, help="For a CSV: the median gap that still agrees."
-)
+@click.option("--tolerance-db", default=0.3, show_default=True, help="For a CSV: the gap that still agrees.")
 @format_option
 def command(
     file: str,
@@ -45,12 +43,12 @@ def command(
 ) -> None:
     """Test a result FILE against theory, or against an OTHER run. Exits with 1 where they disagree.
 
-    A CSV of BER against Eb/N0 or Es/N0 is held against the theory of --link, or of the links in a result
-    file given beside it, and gets its gap in dB.
+    A CSV of BER or FER against Eb/N0 or Es/N0 is held against the theory of --link, or of the links in a
+    result file given beside it, and gets its gap in dB. Its counts are used where it has them.
     """
     from mcber.files.measured import read_measured
     from mcber.sweep.compare import compare
-    from mcber.sweep.gap import compare_measured
+    from mcber.sweep.compare_measured import compare_measured
     from mcber.sweep.store import is_result_file, load
     from mcber.sweep.study import read_study
 
@@ -70,7 +68,9 @@ def command(
             one.link
             for one in (load(runs[0]) if link is None else read_study(link, settings, default_ebn0_db=0))
         ]
-        comparison = compare_measured(measured, [one for one in links if one], tolerance_db=tolerance_db)
+        comparison = compare_measured(
+            measured, [one for one in links if one], tolerance_db=tolerance_db, significance=significance
+        )
     print_rows(comparison.rows, output_format)
     for remark in comparison.remarks:
         click.echo(printable(remark), err=output_format != "table")

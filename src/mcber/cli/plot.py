@@ -43,7 +43,7 @@ def command(
     axis: Any,
     **style: Any,
 ) -> None:
-    """Draw result files, and CSVs of measured BER, in one figure."""
+    """Draw result files, and CSVs of measured BER or FER, in one figure."""
     from mcber.plot.files import plot_files
     from mcber.plot.style import check_figure_path, save_figure
 

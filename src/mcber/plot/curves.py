@@ -11,7 +11,7 @@ from pydantic import Field
 
 from mcber.arrays import Floats
 from mcber.errors import InputError, refusal, suggestion
-from mcber.files.measured import MeasuredCurve, read_measured
+from mcber.files.measured import MeasuredCurve, measured_column, measured_rates, read_measured
 from mcber.link.operating_point import Axis, AxisName
 from mcber.plot.families import Look, add_legend, looks_of
 from mcber.plot.style import add_grid, axes_or_new, literal
@@ -68,23 +68,19 @@ def plot_curves(
 ) -> Axes:
     """Draw curves, or those of a file, with their 95 % intervals. A point without errors is an upper limit.
 
-    ``rate`` is the BER by default, or the FER of codes against crossover. ``x_axis`` is the axis that was
-    swept by default. ``theory`` draws the exact rate, or the ideal link's where there is none; ``ideal`` and
-    ``bounds`` add those lines. ``floor`` is the lowest rate in view; by default every point is.
+    ``rate`` is the BER by default; or the FER, against crossover and where a measured curve has no BER.
+    ``x_axis`` is the axis that was swept by default. ``theory`` draws the exact rate, or the ideal link's
+    where there is none; ``ideal`` and ``bounds`` add those lines. ``floor`` is the lowest rate in view; by
+    default every point is.
     """
     drawn = drawables_of(curves)
     if not drawn:
         raise InputError("there are no curves to draw")
     axis: AxisName = validated("x_axis", x_axis or drawn[0].axis, AxisName)
     floor = validated("floor", floor, Annotated[float | None, Field(gt=0, lt=1)])
-    has_frames = all(isinstance(curve, Curve) and "fer" in curve.columns for curve in drawn)
-    shown = check_rate(rate or ("fer" if axis == "crossover" and has_frames else "ber"))
+    shown = check_rate(rate or _usual_rate(drawn, axis))
     places = [_places(curve, axis, drawn) for curve in drawn]
-    chosen = [
-        (curve, x)
-        for curve, x in zip(drawn, places, strict=True)
-        if shown in getattr(curve, "columns", ["ber"])
-    ]
+    chosen = [(curve, x) for curve, x in zip(drawn, places, strict=True) if _has_rate(curve, shown)]
     if not chosen:
         raise refusal("rate", shown, "none of the curves has it")
 
@@ -96,7 +92,8 @@ def plot_curves(
     )
     for (curve, x), look in zip(chosen, looks, strict=True):
         if isinstance(curve, MeasuredCurve):
-            lowest += draw_points(ax, x, curve.ber, curve.ber, curve.ber, look, filled=True)
+            value = measured_column(curve, shown)
+            lowest += draw_points(ax, x, value, value, value, look, filled=True)
             continue
         value, low, high = (getattr(curve, shown + end) for end in ("", "_low", "_high"))
         lowest += draw_points(ax, x, value, low, high, look, filled=False)
@@ -108,6 +105,16 @@ def plot_curves(
     finish(ax, shown, lowest, title)
     ax.set_ylim(bottom=floor)
     return ax
+
+
+def _has_rate(curve: Drawable, rate: str) -> bool:
+    return rate in (curve.columns if isinstance(curve, Curve) else measured_rates(curve))
+
+
+def _usual_rate(curves: list[Drawable], axis: AxisName) -> str:
+    all_have_fer = all(_has_rate(curve, "fer") for curve in curves)
+    all_have_ber = all(_has_rate(curve, "ber") for curve in curves)
+    return "fer" if all_have_fer and (axis == "crossover" or not all_have_ber) else "ber"
 
 
 def _places(curve: Drawable, axis: AxisName, beside: list[Drawable]) -> Floats:

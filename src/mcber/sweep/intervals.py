@@ -9,6 +9,13 @@ from mcber.arrays import Floats
 from mcber.engine.counts import Counts, Size, Tally
 
 
+def clopper_pearson(events: Floats, trials: Floats, miss: float) -> tuple[Floats, Floats]:
+    """The exact two-sided interval of a binomial rate. The counts need not be whole."""
+    low = betaincinv(events, trials - events + 1, miss / 2)
+    high = betainccinv(events + 1, trials - events, miss / 2)
+    return np.where(events == 0, 0.0, low), np.where(events == trials, 1.0, high)
+
+
 @dataclass(frozen=True)
 class Estimate:
     """Events among trials, which fall into independent units. NaN wherever there were no trials."""
