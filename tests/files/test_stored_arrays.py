@@ -99,8 +99,19 @@ def test_several_candidates_are_told_apart_by_name(saved):
 def test_labels_that_cannot_be_used_are_not_passed_over(saved):
     with pytest.raises(mc.InputError, match="labels does not give each of the 8 points"):
         mc.Constellation.from_file(saved(points=POINTS, labels=LABELS // 2))
-    with pytest.raises(mc.InputError, match="8 is not one of the whole numbers 0 to 7"):
+    with pytest.raises(mc.InputError, match="8 is no label; they count from 0 to 7"):
         mc.Constellation.from_file(saved(points=POINTS, labels=LABELS + 1))
+
+
+def test_other_arrays_of_a_workspace_are_not_guessed_at(saved):
+    path = saved(X=POINTS, data=LABELS, bits=np.ones(100))
+    with pytest.raises(mc.InputError, match="data may hold the labels"):
+        mc.Constellation.from_file(path)
+    assert mc.Constellation.from_file(path, range(8)) == mc.Constellation(POINTS)
+    with pytest.raises(mc.InputError, match="holds the arrays X, Y"):
+        mc.Constellation.from_file(saved(X=POINTS.real, Y=POINTS.imag))
+    with pytest.raises(mc.InputError, match="name one as the variable"):
+        mc.CustomPulse.from_file(saved(rrc=[1, 2, 1], H=[4, 2, 0]), 2)
 
 
 def test_taps_and_matrices(saved):

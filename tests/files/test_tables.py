@@ -81,6 +81,12 @@ def test_what_is_ambiguous_or_wrong_is_named(file, read, text, message):
         read(file(text))
 
 
+def test_complex_numbers_as_pairs_in_brackets(file):
+    assert mc.Constellation.from_file(file("# type: complex\n (1,-1)\n (-0.5,2)\n")) == mc.Constellation(
+        [1 - 1j, -0.5 + 2j]
+    )
+
+
 POINTS = [1.5 + 0.25j, -0.25 + 1j, -1 - 2j, 0.5 - 1j]
 REMARKS = [
     "Symbol\tI\t\tQ",
@@ -158,6 +164,12 @@ def taps(path):
             "line 4: the label '1' is rep",
         ),
         (mc.Constellation.from_file, "I,Q\nx,\n1.5,0\n0,1\n", "line 2"),
+        (mc.Constellation.from_file, "# mag deg\n1 45\n1 225\n", "polar"),
+        (
+            mc.Constellation.from_file,
+            "I,Q,MSB,LSB\n1,1,0,0\n1,-1,0,1\n-1,1,1,1\n-1,-1,1,0",
+            "a bit of the labels",
+        ),
         (taps, "0,1\n1,3\n2,1\n", "line 1: '0,1' is ambiguous"),
         (taps, "n,h\n1,0.5\n0,0.25\n", "line 3: column 'n' falls"),
         (taps, "4\n0.1\n0.5\n0.5\n0.1\n", "line 1: 4 is ambiguous"),

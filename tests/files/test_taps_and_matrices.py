@@ -29,6 +29,11 @@ static const float lowpass[5] = {
         "h[0] = 0.1;\nh[1] = 0.5;\nh[2] = 1;\nh[3] = -0.5;\nh[4] = 0.25;\n",
         "fs,8000\nntaps,5\n0.1\n0.5\n1\n-0.5\n0.25\n",
         C_HEADER,
+        "std::array<float, 5> taps{0.1f, 0.5f, 1.0f, -0.5f, 0.25f};",
+        "; a comment\nradix=10;\ncoefdata=0.1,0.5,1,-0.5,0.25;",
+        "taps = (0.1, 0.5, 1, -0.5, 0.25)",
+        "sample,amplitude\n1,0.1\n2,0.5\n3,1\n4,-0.5\n5,0.25",
+        json.dumps(TAPS, indent=2),
         "{0.1, 0.5, 1,\n -0.5, 0.25}",
         "double h[] =\n{\n0.1,\n0.5,\n1,\n-0.5,\n0.25\n};",
         "% from MATLAB\nh = [0.1 0.5 ...\n 1 -0.5 0.25];\n",
@@ -51,8 +56,12 @@ def test_one_of_several_arrays_is_picked_by_name(file):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("ntaps,4\ntaps,0.1,0.5,1\n", "line 2: there are 3 taps, and the file says 4"),
-        ("float h[4] = {0.1, 0.5,\n1};", "line 1: there are 3 taps, and the file says 4"),
+        ("ntaps,4\ntaps,0.1,0.5,1\n", "line 1 says 4 taps, and there are 3"),
+        ("float h[4] = {0.1, 0.5,\n1};", "line 1 says 4 taps, and there are 3"),
+        ("#define N 4\nfloat h[N] = {0.1, 0.5, 1};", "says 4 taps"),
+        ("ntaps = 4\n0.1\n0.5\n1\n", "line 1 says 4 taps"),
+        ("radix=16;\ncoefdata=10,50,10;", "line 1: the taps must be written in decimal"),
+        ("h = [0.1 0.5 ... 0.5 0.1]", r"'\.\.\.' is not"),
         ("float h[] = {0.1,\n1.0/3};", "line 2.*'1.0/3'"),
         ("float h[] = {0.1,\n0.5,", "line 1: the array .* does not end"),
         ("short h[] = {1,\n0xFFE0};", "line 2: '0xFFE0' must be written in decimal"),
@@ -76,6 +85,9 @@ def test_a_doubtful_list_is_refused(file, text, message):
         "A (6,3) code\n# parity checks\n110100\n011010  # the second\n\n101001",
         "1;1;0;1;0;0\r\n0;1;1;0;1;0\r\n1;0;1;0;0;1\r\n",
         "H = [1 1 0 1 0 0; 0 1 1 0 1 0;\n     1 0 1 0 0 1];",
+        "# e.g. a 5G parity-check matrix, from G\nH = [1 1 0 1 0 0; ...\n0 1 1 0 1 0; ...\n1 0 1 0 0 1]",
+        "array([[1, 1, 0, 1, 0, 0],\n [0, 1, 1, 0, 1, 0],\n [1, 0, 1, 0, 0, 1]], dtype=uint8)",
+        '{"H": [[1,1,0,1,0,0], [0,1,1,0,1,0], [1,0,1,0,0,1]]}',
         "[[1,1,0,1,0,0], [0,1,1,0,1,0], [1,0,1,0,0,1]]",
         "\n".join(" ".join(f"{int(bit):.18e}" for bit in row) for row in H),
     ],
@@ -87,7 +99,9 @@ def test_a_parity_check_matrix(file, text):
 def test_a_generator_is_never_taken_for_a_parity_check_matrix(file):
     rows, code = "\n".join(H), mc.LinearCode(generator=H)
     assert mc.LinearCode.from_file(file(f"G = [\n{rows}\n]")) == code
-    for path in (file(rows, name="g_6_3.txt"), file(f"# generator matrix\n{rows}")):
+    named = [file(rows, name=f"{name}.txt") for name in ("g_6_3", "Gsys", "hammingG", "genmat")]
+    texts = [f"# Generator matrix, parity bits last\n{rows}", f"G_sys = [\n{rows}]"]
+    for path in named + [file(text, name=f"{number}.txt") for number, text in enumerate(texts)]:
         assert mc.LinearCode.from_file(path, matrix="generator") == code
         with pytest.raises(mc.InputError, match="say which matrix"):
             mc.LinearCode.from_file(path)

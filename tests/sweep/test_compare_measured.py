@@ -72,7 +72,7 @@ def test_each_curve_is_held_against_the_modulation_that_it_names(mcber):
     assert "QAM16 disagrees with the theory BER of 16-QAM, Rayleigh" in said
     Path("swapped.csv").write_text(LONG_FORM.replace("BPSK", "8PSK").replace("QAM16", "BPSK"))
     assert mcber("compare", "swapped.csv", "--link", "16-qam", exit_code=1).stdout.count(" disagrees") == 2
-    Path("wide.csv").write_text("ebn0_db,BER_BPSK,BER_16QAM\n8,1.9091e-4,9.2472e-3\n")
+    Path("wide.csv").write_text("ebn0_db,BER_BPSK,berQAM16\n8,1.9091e-4,9.2472e-3\n")
     mcber("compare", "wide.csv", "--link", "bpsk")
 
 

@@ -24,62 +24,79 @@ from mcber.files.stored_arrays import StoredArray, choose, is_array_file, signal
 from mcber.files.table import Table, name_matches
 from mcber.files.text import Limit, read_numeric_text
 
-_LABEL_VARIABLE = r"l|\w*label\w*|bits?|bit(map|matrix|table)\w*|map(ping)?"
+_LABELS = r"l|\w*label\w*|bits?|bit(map|matrix|table)\w*"
+_PERHAPS_LABELS = r"(lab|bit|gr[ae]y|code|sym|dec)\w*|\w*(map|mapping|order)"
 _MOST_COLUMNS = 100
 _MEGABYTES = 4
 
 
 def read_constellation(
-    file: str | os.PathLike[str], max_points: int, *, variable: str | None, label_variable: str | None
+    file: str | os.PathLike[str], max_points: int, *, variable: str | None, labels: str | bool
 ) -> tuple[Complexes, Floats]:
-    """The points and their labels, which count the rows where the file has none."""
+    """The points and their labels, which count the rows where the file has none.
+
+    ``labels`` is the name of their array, or else whether to look for one.
+    """
     limit = Limit(max_points, "points", _MOST_COLUMNS, _MEGABYTES)
     if is_array_file(file):
         with within(os.fspath(file)):
-            points, labels = _of_arrays(stored_arrays(file), limit, variable, label_variable)
-    else:
-        text = read_numeric_text(file, limit)
-        with within(os.fspath(file)):
-            for key, name in [("variable", variable), ("labels", label_variable)]:
-                if name is not None:
-                    raise refusal(key, name, "names an array, and this is a text file")
-            points, labels = numbers_of_table(text, Expected("any", is_header, limit), points_and_labels)
-    return points, labels.real
+            return _of_arrays(stored_arrays(file), limit, variable, labels)
+    text = read_numeric_text(file, limit)
+    with within(os.fspath(file)):
+        for key, name in [("variable", variable), ("labels", labels)]:
+            if isinstance(name, str):
+                raise refusal(key, name, "names an array, and this is a text file")
+        points, numbers = numbers_of_table(text, Expected("any", is_header, limit), points_and_labels)
+    return points, numbers.real
 
 
 def _of_arrays(
-    arrays: Mapping[str, StoredArray], limit: Limit, variable: str | None, label_variable: str | None
-) -> Complexes:
-    if label_variable is not None and label_variable not in arrays:
-        raise refusal("labels", label_variable, suggestion(label_variable, arrays))
+    arrays: Mapping[str, StoredArray], limit: Limit, variable: str | None, labels: str | bool
+) -> tuple[Complexes, Floats]:
+    if isinstance(labels, str) and labels not in arrays:
+        raise refusal("labels", labels, suggestion(labels, arrays))
     labellings = {name: _labelling_in(array, limit) for name, array in arrays.items()}
-    named_labels = [name for name in arrays if name_matches(name, _LABEL_VARIABLE) and arrays[name].size > 1]
-    signals = [name for name in signals_in(arrays) if name not in (*named_labels, label_variable)]
-    sources = _point_arrays(
-        [name for name in signals if labellings[name] is None] or signals, variable, arrays
-    )
-    points, labels = points_and_labels(_as_table({name: arrays[name] for name in sources}, limit))
+    signals = [name for name in signals_in(arrays) if name != labels]
+    candidates = [name for name in signals if labellings[name] is None and not name_matches(name, _LABELS)]
+    sources = _point_arrays(candidates or signals, variable, arrays)
+    points, own_labels = points_and_labels(_as_table({name: arrays[name] for name in sources}, limit))
 
-    unnamed_labels = [
-        name
-        for name, values in labellings.items()
-        if values is not None and name not in sources and len(values) == len(points) and reorders(values)
+    if labels is True:
+        beside = {
+            name: array
+            for name, array in arrays.items()
+            if name not in sources and len(points) in array.shape
+        }
+        labels = _label_array(beside, labellings) or False
+    if not isinstance(labels, str):
+        return points, own_labels.real
+    numbers = labellings[labels]
+    if numbers is None or len(numbers) != len(points):
+        raise InputError(f"{labels} does not give each of the {len(points)} points a label of its own")
+    return points, numbers
+
+
+def _label_array(arrays: Mapping[str, StoredArray], labellings: Mapping[str, Floats | None]) -> str | None:
+    """Of the arrays with an entry for each point, the one that holds the labels, if any does."""
+    named = [name for name in arrays if name_matches(name, _LABELS)]
+    found = named or [
+        name for name in arrays if (numbers := labellings[name]) is not None and reorders(numbers)
     ]
-    chosen = [label_variable] if label_variable else named_labels or unnamed_labels
-    if len(chosen) > 1:
-        raise InputError(f"the arrays {', '.join(chosen)} could each be the labels; name one as labels")
-    if chosen:
-        labels = labellings[chosen[0]]
-        if labels is None or len(labels) != len(points):
-            raise InputError(f"{chosen[0]} does not give each of the {len(points)} points a label of its own")
-    return np.array([points, labels])
+    if len(found) > 1:
+        raise InputError(f"the arrays {', '.join(found)} could each be the labels; name one as labels")
+    for name in found:
+        is_matrix_of_bits = arrays[name].size > max(arrays[name].shape)
+        if not (named or is_matrix_of_bits or name_matches(name, _PERHAPS_LABELS)):
+            raise InputError(f"the array {name} may hold the labels; name it as labels, or list them")
+    return found[0] if found else None
 
 
 def _point_arrays(
     candidates: list[str], variable: str | None, arrays: Mapping[str, StoredArray]
 ) -> list[str]:
     """One array of points, or one of I and one of Q."""
-    if variable is None and len(candidates) == 2:
+    # In a workspace, X and Y are as often what was sent and what was received.
+    if variable is None and len(candidates) == 2 and not name_matches("".join(candidates), "xy|yx"):
         for in_phase, quadrature in (candidates, candidates[::-1]):
             if name_matches(in_phase, IN_PHASE) and name_matches(quadrature, QUADRATURE):
                 return [in_phase, quadrature]

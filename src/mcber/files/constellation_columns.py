@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from mcber.arrays import Complexes, Floats
 from mcber.errors import InputError
-from mcber.files.table import COUNTER_NAME, Table, name_matches, numbers_in
+from mcber.files.table import COUNTER_NAME, Table, UnreadableColumns, name_matches, numbers_in
 
 IN_PHASE = r"i|x|re|real(part)?|inphase\w*|points?|levels?|amplitude"
 QUADRATURE = r"q|y|im|imag\w*|quadrature\w*"
 _LABEL = r"labels?|bits?|code|gr[ae]y"
-_ONE_BIT = r"(b|bit)\d+"
-_POLAR = r"(angle|phase|radius|magnitude|theta)\w*"
+_ONE_BIT = r"(b|bits?|labels?)\d+"
+_POLAR = r"(angle|phase|radius|magnitude|theta)\w*|mag|abs|rho|phi|arg|deg(rees)?|rad(ians)?"
+_NO_COORDINATE = rf"{COUNTER_NAME}|prob\w*|pmf|energy|power"
 
 
 def is_header(names: list[str]) -> bool:
@@ -32,8 +33,7 @@ def points_and_labels(table: Table) -> Complexes:
     in_phase, quadrature, labels = table.find(IN_PHASE), table.find(QUADRATURE), table.find(_LABEL)
     labels = labels or table.find(_ONE_BIT)
     if table.find(_POLAR) and not (in_phase and (quadrature or _is_complex(table, in_phase[0]))):
-        raise InputError("polar points are not read; give columns named I and Q")
-    counters = table.find(COUNTER_NAME)
+        raise UnreadableColumns("polar points are not read; give columns named I and Q")
     others = [
         column
         for column in range(table.width)
@@ -43,14 +43,20 @@ def points_and_labels(table: Table) -> Complexes:
     if in_phase:
         point_columns = in_phase + quadrature
     else:
-        unnamed = [column for column in sorted(others + quadrature) if column not in counters]
+        unnamed = [
+            column for column in sorted(others + quadrature) if column not in table.find(_NO_COORDINATE)
+        ]
         point_columns, labels = _by_position(table, unnamed, labels)
     if len(in_phase) > 1 or len(point_columns) not in (1, 2) or len(table.find(_LABEL)) > 1:
         raise InputError("cannot tell the columns apart; add a header such as I, Q, label")
     has_q = len(point_columns) == 2 or _is_complex(table, point_columns[0])
-    for column in others:
-        if column not in point_columns + labels:
-            _refuse_if_it_matters(table, column, has_q=has_q, has_labels=bool(labels))
+    left_over = [column for column in others if column not in point_columns + labels]
+    for column in left_over:
+        _refuse_if_it_matters(table, column, has_q=has_q, has_labels=bool(labels))
+    if not labels and len(left_over) > 1 and is_labelling(_labels(table, left_over)):
+        raise InputError(
+            f"{table.title(left_over[0])} may hold a bit of the labels; call the bits b0, b1, ..."
+        )
     if len(point_columns) == 2:
         points = table.reals(point_columns[0]) + 1j * table.reals(point_columns[1])
     else:

@@ -11,17 +11,18 @@ from numpy.typing import NDArray
 
 from mcber.errors import InputError, within
 from mcber.files.sheet import Lines, Sheet, cells_of, cut, split
-from mcber.files.table import Table, is_number, name_matches
+from mcber.files.table import Table, UnreadableColumns, is_number, name_matches
 from mcber.files.text import Limit, read_numeric_text
 
 _UNIT = re.compile(r"|-+|%|(in )?dB|[mk]?(s|V|Hz)|lin(ear)?|ratio|[(\[](?![-+\d.,]+[)\]])[^)\]]*[)\]]", re.I)
-_CHANGES_SCALE = re.compile(r"%|lin|log|ppm|\d", re.I)
+_CHANGES_SCALE = re.compile(r"%|lin|log|ppm|1e|10", re.I)
 _PROSE = re.compile(r"\b(vs|versus|against|and|for|of|the|with)\b", re.I)
 _SPOILT = re.compile(
     r"[-+]?(nan|inf\w*)|#?n/a|#[\w/]+[!?]|\(?(?=.*[.,]\d)[-+\d.,]*+[a-z]?[-+\d.,]*+\)?", re.I
 )
 _OPENS_A_LIST = re.compile(r"[=\[{]\s*[-+]?[\d.]+(e[-+]?\d+)?\s*,\s*$", re.I)
 _WHOLE_NUMBER_OR_PAIR = re.compile(r"[-+]?\d+(,\d+(e[-+]?\d+)?)?", re.I)
+_REMARK_AFTER_NAME = re.compile(r"(?<=[\w)\]]) +# (?!of |bit|err|frame|block).*", re.I)
 _NOTES_NAME = r"(note|comment|remark)s?"
 
 
@@ -57,6 +58,8 @@ def numbers_of_table(text: str, expected: Expected, read: Callable[[Table], NDAr
     for number, names in layout.headers_in_comments().items():
         try:
             readings[number] = read(layout.table_under_comment(number, names))
+        except UnreadableColumns:
+            raise
         except InputError as fault:
             faults.append(fault)
     try:
@@ -82,11 +85,6 @@ class _Layout:
         self._titles = self._without_units(sheet.titles)
         self._rows = [cells_of(line, sheet.separator) for line in sheet.rows.values()]
         self._widest = max(map(len, self._rows))
-        if (
-            expected.limit
-            and (longest := max(len(_trimmed(row)) for row in self._rows)) > expected.limit.columns
-        ):
-            raise InputError(f"has {longest} columns; the limit is {expected.limit.columns}")
         self._used = _used_columns(self._rows)
         self._are_commas_in_doubt = (
             sheet.separator == ","
@@ -147,11 +145,13 @@ class _Layout:
     def _splits_of(self, line: str) -> Iterator[list[str]]:
         """The rows' own way first. A header that is typed by hand may have spaces in its place."""
         separator = self._sheet.separator
+        line = _REMARK_AFTER_NAME.sub("", line)
         if separator != " ":
             yield _trimmed(split(line, separator))
         if separator == " " or (separator not in line and not self._are_commas_in_doubt):
             yield split(re.sub(r"\s+(?=[(\[]|dB\b)", "", line), " ")  # a unit belongs to the name before it
             yield re.split(r"\s{2,}|\t", line.strip())
+            yield _trimmed(split(line, ","))
 
     def _fitted(self, names: list[str]) -> list[str] | None:
         """The names over their columns, if there is one for each."""

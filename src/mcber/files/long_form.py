@@ -12,9 +12,10 @@ _NAMING = (
     r"(curve|series|mod|modulation|scheme|code|channel|decoder|system|link)(name|type|id)?"
     r"|name|label|legend|coding|detector|receiver|config\w*|case|scenario|algorithm"
 )
-_ORDER = r"m|order|mod(ulation)?order"
+_PARAMETER = r"m|order|mod(ulation)?order|(code)?rate"
 _NEVER_NAMING = (
-    r"\w*(time|date|seconds|elapsed|note|comment|remark|status|stoppedby|thr|throughput|speed)\w*|etrt|"
+    r"(run|sim|cpu|wall|elapsed)?(time|seconds)(s|sec|ms|stamp)?|elapsed|date(time)?|etrt"
+    r"|(note|comment|remark)s?|status|stoppedby|simthr|throughput"
 )
 _CLOCK = re.compile(r"\d+h\d+'\d+.*|[-\d/T ]*\d:\d\d.*")
 _MODULATION = re.compile(
@@ -27,7 +28,7 @@ _MODULATION = re.compile(
 
 def modulation_in(text: str) -> str | None:
     """The name of the modulation that a text such as "QAM16, AWGN" speaks of, if it speaks of one."""
-    matches = list(_MODULATION.finditer(text))
+    matches = list(_MODULATION.finditer(re.sub("ber|fer|bler", " ", text, flags=re.I)))
     if len(matches) != 1:
         return None
     match = matches[0]
@@ -66,7 +67,20 @@ def curve_names(table: Table, axis_db: Floats, spoken_for: set[int]) -> list[str
     for column in chosen:
         _refuse_merged_cells(table, column)
     names = [", ".join(_name_parts(table, row, sorted(chosen))) for row in table.rows]
+    if not chosen:
+        return _block_names(table, axis_db)
     return names if table.find("curve") else _spelled_as_first_met(names)
+
+
+def _block_names(table: Table, axis_db: Floats) -> list[str]:
+    """Runs under each other, as gnuplot has them: after empty lines or comments, the axis starts again."""
+    numbers, seen, block = [], set[float](), 1
+    for row, value in enumerate(axis_db.tolist()):
+        if value in seen and table.line_numbers[row] - table.line_numbers[row - 1] > 1:
+            seen, block = set(), block + 1
+        seen.add(value)
+        numbers.append(block)
+    return [f"block {number}" if block > 1 else "" for number in numbers]
 
 
 def _spelled_as_first_met(names: list[str]) -> list[str]:
@@ -97,13 +111,15 @@ def _may_name_curves(table: Table, column: int, axis_db: Floats) -> bool:
         return True
     # A measured quantity has a new value in most rows.
     return (
-        len(values) <= len(table.rows) / 2 if all(map(is_number, values)) else len(values) < len(table.rows)
+        len(values) <= (len(table.rows) + 1) / 2
+        if all(map(is_number, values))
+        else len(values) < len(table.rows)
     )
 
 
 def _surely_names_curves(table: Table, column: int) -> bool:
     name = table.header[column]
-    return name_matches(name, f"{_NAMING}|{_ORDER}") or all(map(modulation_in, set(table.cells(column))))
+    return name_matches(name, f"{_NAMING}|{_PARAMETER}") or all(map(modulation_in, set(table.cells(column))))
 
 
 def _is_in_runs(table: Table, column: int) -> bool:

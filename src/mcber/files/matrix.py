@@ -18,9 +18,13 @@ from mcber.files.text import Limit, read_numeric_text
 MatrixKind = Literal["parity_check", "generator"]
 
 _NAMES: dict[MatrixKind, str] = {"parity_check": r"h|pcm|parity\w*", "generator": r"g|gen(erator)?(matrix)?"}
-_SAYS_GENERATOR = re.compile(r"(?<![a-z])(g(?![a-z(])|gen(erator)?(?![a-z]| poly))", re.I)
-_SAYS_PARITY_CHECK = re.compile(r"(?<![a-z])(h(?![a-z])|parity|check)", re.I)
-_ASSIGNMENT = re.compile(r"\s*(\w+)\s*=\s*(?:[\w.]+\()?")
+_NAMES_A_GENERATOR = re.compile(
+    r"(?<![a-zA-Z])[gG](?![a-z])|(?<=[a-z])G(?![a-z])|(?i:^g(sys|mat)|gen(?!eric|eral|erated))"
+)
+_SAYS_GENERATOR = re.compile(r"(?<![\w.])G(?![\w(])|(?i:\bgenerator(?! poly))")
+_SAYS_PARITY_CHECK = re.compile(r"\bH\b|(?i:parity.check)")
+_ASSIGNMENT = re.compile(r"""[\s{]*(?:"?(\w+)"?\s*(?:=|:(?=\s*\[))\s*)?(?:[\w.]*array\()?""")
+_NOT_DATA = re.compile(r"(?<=[;\[])\s*\.\.\.\s*$|, *dtype=[\w.]+")
 _PUNCTUATION = re.compile(r"""[\s,;|&"'\[\]{}()\\]+""")
 _MOST_ROWS = 4096
 _MEGABYTES = 2
@@ -44,13 +48,20 @@ def read_matrix(
             name, matrix, remarks = _of_text(text, limit)
     kind = kind or next((kind for kind, pattern in _NAMES.items() if name_matches(name, pattern)), None)
     if kind is None:  # taking one for the other would give the dual code
-        for place, words in {"its name": Path(file).stem, **remarks}.items():
-            if _SAYS_GENERATOR.search(words) and not _SAYS_PARITY_CHECK.search(words):
-                raise InputError(
-                    f"{file}: {place} speaks of a generator; say which matrix this is, "
-                    "with matrix = 'generator' or matrix = 'parity_check'"
-                )
+        places = [place for place, remark in remarks.items() if _speaks_of_a_generator(remark)]
+        places += [f"the name {word}" for word in (name, Path(file).stem) if _NAMES_A_GENERATOR.search(word)]
+        if places:
+            raise InputError(
+                f"{file}: {places[0]} speaks of a generator; say which matrix this is, "
+                "with matrix = 'generator' or matrix = 'parity_check'"
+            )
     return kind or "parity_check", matrix
+
+
+def _speaks_of_a_generator(remark: str) -> bool:
+    """As its subject, and so before any word of the parity-check matrix."""
+    found = _SAYS_GENERATOR.search(remark)
+    return found is not None and not _SAYS_PARITY_CHECK.search(remark, 0, found.start())
 
 
 def _check_shape(rows: int, columns: int, limit: Limit) -> None:
@@ -81,19 +92,18 @@ def _of_arrays(
 def _of_text(text: str, limit: Limit) -> tuple[str, Bits, dict[str, str]]:
     """The name that it is assigned to, the matrix, and the titles and comments by their place."""
     name, remarks, rows = "", {}, list[list[str]]()
+    has_brackets = "[" in text
     for number, line in enumerate(text.split("\n"), 1):
-        if (
-            not rows
-            and (assignment := _ASSIGNMENT.match(line))
-            and not is_number(line.partition("=")[2].strip(" ;"))
-        ):
-            name, line = assignment[1], line[assignment.end() :]
+        is_a_setting = is_number(line.partition("=")[2].strip(" ;"))
+        if not rows and not is_a_setting and (start := _ASSIGNMENT.match(line)):
+            name, line = start[1] or name, line[start.end() :]
+        line = _NOT_DATA.sub("", line)
         if is_comment(line) or (not rows and not _is_row(line)):
             remarks[f"line {number}"] = line
             continue
         if len(line) > _LONGEST_LINE:
             raise InputError(f"line {number} is longer than the limit of {_LONGEST_LINE} characters")
-        for row in _rows_in(without_remark(line), number, is_in_brackets="[" in text):
+        for row in _rows_in(without_remark(line), number, is_in_brackets=has_brackets):
             _check_shape(len(rows) + 1, len(row), limit)
             rows.append([_bits(cell, number) for cell in row])
             if list(map(len, rows[-1])) != list(map(len, rows[0])):

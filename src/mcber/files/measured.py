@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,9 +24,12 @@ _AXES: dict[AxisName, str] = {
     "esn0_db": r"(snr)?es(over|to)?n[0o]\w*|snrpersymbol\w*",
 }
 _SNR = r"snr(in)?(db)?|db"
+_NOT_IN_DB = r"\w*lin(ear)?\w*|\w*ratio"
+_BARE_AXIS = r"e[bs](over|to)?n[0o](in)?(db)?"
 _ANY_AXIS = "|".join([*_AXES.values(), _SNR])
 _RATES: tuple[Rate, ...] = ("ber", "fer")
 COUNT_FIELDS = {"ber": ("bit_errors", "bits"), "fer": ("frame_errors", "frames")}
+_STILL_RUNNING = re.compile(r"iter: \d+/\d+|\d+h\d+'\d+ +\*")
 _LIMIT = Limit(rows=100_000, noun="rows", columns=1000, megabytes=100)
 
 
@@ -66,7 +70,7 @@ def read_measured(path: str | os.PathLike[str], *, axis: AxisName | None = None)
 
     ``axis`` says what a column called SNR, or one without a name, means.
     """
-    table = read_table(path, Expected("several", _is_header, _LIMIT))
+    table = _without_progress(read_table(path, Expected("several", _is_header, _LIMIT)))
     with within(os.fspath(path)):
         axis, axis_column = _find_axis(table, axis)
         axis_db, series, curves = table.reals(axis_column), _series(table), []
@@ -86,6 +90,14 @@ def read_measured(path: str | os.PathLike[str], *, axis: AxisName | None = None)
         return curves
 
 
+def _without_progress(table: Table) -> Table:
+    """Sionna and AFF3CT print a row again and again while it runs, and mark it so."""
+    done = [row for row, cells in enumerate(table.rows) if not _STILL_RUNNING.fullmatch(cells[-1])]
+    if not done:
+        return table
+    return Table(table.header, [table.rows[row] for row in done], [table.line_numbers[row] for row in done])
+
+
 def _fields(measurements: dict[Rate, Measurement], rows: list[int]) -> dict[str, Floats]:
     fields: dict[str, Floats] = {}
     for rate, measurement in measurements.items():
@@ -101,16 +113,17 @@ def _fields(measurements: dict[Rate, Measurement], rows: list[int]) -> dict[str,
 def _is_header(names: list[str]) -> bool:
     has_counts = any(count_columns(names, rate)[0] for rate in _RATES)
     has_rates = has_counts or any(map(names_a_rate, names))
-    return has_rates and any(name_matches(name, _ANY_AXIS) for name in names)
+    return has_rates and any(name_matches(name, _ANY_AXIS) and "=" not in name for name in names)
 
 
 def _find_axis(table: Table, given: AxisName | None) -> tuple[AxisName, int]:
+    def in_db(pattern: str) -> list[int]:
+        return [column for column in table.find(pattern) if column not in table.find(_NOT_IN_DB)]
+
     for name in sorted(_AXES, key=lambda name: name != given):
-        if columns := [
-            column for column in table.find(_AXES[name]) if column not in table.find(r"\w*lin\w*")
-        ]:
+        if columns := in_db(_AXES[name]):
             return name, _the_one_axis(table, columns)
-    snr = table.find(_SNR) if table.header else [0]
+    snr = in_db(_SNR) if table.header else [0]
     if not snr:
         raise InputError(
             f"no column is called Eb/N0 or Es/N0, in dB; the header is {', '.join(table.header)}"
@@ -122,7 +135,9 @@ def _find_axis(table: Table, given: AxisName | None) -> tuple[AxisName, int]:
 
 
 def _the_one_axis(table: Table, columns: list[int]) -> int:
-    first, *others = [column for column in columns if column in table.find(r"\w*db\w*")] or columns
+    for preferred in (_BARE_AXIS, r"\w*db\w*"):
+        columns = [column for column in columns if column in table.find(preferred)] or columns
+    first, *others = columns
     for other in others:
         for row, cells in enumerate(table.rows):
             if cells[other] not in (cells[first], ""):
@@ -164,7 +179,10 @@ def _series(table: Table) -> list[tuple[str, dict[Rate, Measurement]]]:
 
 
 def _columns_spoken_for(table: Table) -> set[int]:
-    columns = {*table.find(_ANY_AXIS), *table.find(r"ser\w{0,8}(?<!series)|symbols|symbolerrors")}
+    columns = {
+        *table.find(_ANY_AXIS),
+        *table.find(r"ser(low|high|theory|ideal|union\w*|nearest\w*)?|symbols|symbolerrors"),
+    }
     columns |= {column for column, name in enumerate(table.header) if names_a_rate(name)}
     for rate in _RATES:
         columns = columns.union(*count_columns(table.header, rate))

@@ -7,10 +7,10 @@ from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
-from mcber.arrays import Booleans, Floats
+from mcber.arrays import Floats, Integers
 from mcber.errors import InputError
 from mcber.files.rate_columns import Rate, RateColumn, count_columns
-from mcber.files.table import Table, numbers_in
+from mcber.files.table import Table, is_number, numbers_in
 
 _ROUNDED_COUNTS = 0.01
 """Large counts are printed with as few as three digits."""
@@ -31,7 +31,15 @@ def from_counts_alone(table: Table, rate: Rate) -> Measurement | None:
         error_columns = plain_errors
     if len(trial_columns) != 1 or len(error_columns) != 1:
         return None
-    errors, trials = _counts(table, error_columns[0]), _counts(table, trial_columns[0])
+    errors, (trials, *other_readings) = (
+        _counts(table, error_columns[0]),
+        _trials(table, rate, trial_columns[0]),
+    )
+    if other_readings:
+        raise InputError(
+            f"{table.place(0)}: {table.title(trial_columns[0])} is ambiguous, as it may count the bits of "
+            "one frame or of all; add a BER column"
+        )
     for row in np.flatnonzero(~(errors <= trials)):
         written = [table.rows[row][columns[0]] for columns in (error_columns, trial_columns)]
         if any(written):
@@ -45,42 +53,56 @@ def measurement_of(table: Table, one: RateColumn, siblings: list[RateColumn]) ->
     """Counts are taken only where they give the rate beside them. One count and the rate give the other."""
     rate, low, high = _rate_and_its_rounding(table, one)
     trial_columns, error_columns, plain_errors = count_columns(table.header, one.rate, one.qualifier)
-    unknown = np.full(rate.size, np.nan)
+    possible_trials = [trials for column in trial_columns for trials in _trials(table, one.rate, column)]
 
-    def contradicts(errors: Floats, trials: Floats) -> Booleans:
+    def contradicted_rows(errors: Floats, trials: Floats) -> Integers:
         counted = _quotient(errors, trials)
-        return (counted < low * (1 - _ROUNDED_COUNTS)) | (counted > high * (1 + _ROUNDED_COUNTS))
+        return np.flatnonzero(
+            (counted < low * (1 - _ROUNDED_COUNTS)) | (counted > high * (1 + _ROUNDED_COUNTS))
+        )
 
-    is_alone = sum(other.rate == one.rate for other in siblings) == 1
-    for error_column, trial_column in itertools.product(error_columns + plain_errors, trial_columns):
-        errors, trials = _counts(table, error_column), _counts(table, trial_column)
-        wrong = np.flatnonzero(contradicts(errors, trials))
-        if not wrong.size:
+    for column, trials in itertools.product(error_columns + plain_errors, possible_trials):
+        errors = _counts(table, column)
+        if not contradicted_rows(errors, trials).size:
             return Measurement(np.where((rate == 0) & (errors > 0), errors / trials, rate), errors, trials)
-        if is_alone and error_columns == [error_column] and len(trial_columns) == 1:
-            row = table.rows[wrong[0]]
-            raise InputError(
-                f"{table.place(wrong[0])}: {table.header[one.column]} is {row[one.column]}, but "
-                f"{table.header[error_column]} over {table.header[trial_column]} is "
-                f"{row[error_column]} / {row[trial_column]}; correct it, or remove one of these columns"
-            )
-    if len(trial_columns) == 1:
-        trials = _counts(table, trial_columns[0])
+    is_alone = sum(other.rate == one.rate for other in siblings) == 1
+    if is_alone and len(error_columns) == len(trial_columns) == 1:
+        row = contradicted_rows(_counts(table, error_columns[0]), possible_trials[0])[0]
+        columns = (one.column, *error_columns, *trial_columns)
+        names, cells = ([line[column] for column in columns] for line in (table.header, table.rows[row]))
+        raise InputError(
+            f"{table.place(row)}: {names[0]} is {cells[0]}, but {names[1]} over {names[2]} is "
+            f"{cells[1]} / {cells[2]}; correct it, or remove one of these columns"
+        )
+    if len(possible_trials) == 1 and _are_whole(rate, low, high, trials := possible_trials[0]):
         errors = np.round(rate * trials)
-        is_lost = (errors == 0) & (rate > 0)  # as where "bits" are those of a symbol
-        if not is_lost.any() and _are_whole(low, high, trials):
-            return Measurement(rate, errors, trials)
+        # A rate such as 0.0000 hides its count, unless its rounding is small beside chance or itself.
+        doubt = np.where(_are_exact_zeros(table.cells(one.column)), 0, (high - low) / 4 * trials)
+        is_known = doubt <= np.sqrt(errors) + 0.05 * errors + 0.5
+        return Measurement(rate, np.where(is_known, errors, np.nan), trials)
     error_columns = error_columns or (plain_errors if len(siblings) == 1 else [])
+    errors = np.full(rate.size, np.nan)
     if is_alone and len(error_columns) == 1:
-        errors = _counts(table, error_columns[0])
-        trials = np.round(_quotient(errors, rate))
-        return Measurement(rate, np.where(trials > 0, errors, np.nan), np.where(trials > 0, trials, np.nan))
-    return Measurement(rate, unknown, unknown)
+        errors = np.where(rate > 0, _counts(table, error_columns[0]), np.nan)
+    return Measurement(rate, errors, np.round(_quotient(np.where(errors > 0, errors, np.nan), rate)))
 
 
-def _are_whole(low: Floats, high: Floats, trials: Floats) -> bool:
+def _trials(table: Table, rate: Rate, column: int) -> list[Floats]:
+    """Its readings. Beside a count of frames, bits that never change may be those of one frame."""
+    trials, frame_columns = _counts(table, column), count_columns(table.header, "fer")[0]
+    if rate == "ber" and frame_columns and (trials == trials[0]).all():
+        return [trials, trials * _counts(table, frame_columns[0])]
+    return [trials]
+
+
+def _are_exact_zeros(cells: list[str]) -> list[bool]:
+    return [re.fullmatch(r"0([.,]0?|[.,]0*e[-+]?0+)?", cell, re.I) is not None for cell in cells]
+
+
+def _are_whole(rate: Floats, low: Floats, high: Floats, trials: Floats) -> bool:
     """Whether some whole number of errors gives each rate. Importance sampling's weights give none."""
-    return not (np.ceil(low * trials * (1 - 1e-9)) > high * trials * (1 + 1e-9)).any()
+    fewest = np.maximum(np.ceil(low * trials * (1 - 1e-9)), rate > 0)
+    return not (fewest > high * trials * (1 + 1e-9)).any()
 
 
 def _quotient(top: Floats, bottom: Floats) -> Floats:
@@ -88,13 +110,24 @@ def _quotient(top: Floats, bottom: Floats) -> Floats:
 
 
 def _counts(table: Table, column: int) -> Floats:
-    """NaN for anything but a count. Since counts are whole, a comma or a space can only mark thousands."""
-    cells = [
-        re.sub(r"\D", "", cell) if re.fullmatch(r"[1-9]\d{0,2}(([, _']\d{3})+|(\.\d{3}){2,})", cell) else cell
-        for cell in table.cells(column)
-    ]
+    """NaN for anything but a count. A point marks thousands unless the table has it for decimals."""
+    cells = table.cells(column)
+    marks = "[, _']"
+    if any(re.fullmatch(_grouped_by(r"\."), cell) for cell in cells) and not _has_decimal_points(table):
+        marks = "[., _']"
+    grouped = re.compile(_grouped_by(marks))
+    cells = [re.sub(r"\D", "", cell) if grouped.fullmatch(cell) else cell for cell in cells]
     values = numbers_in(cells).real
     return np.where(np.isfinite(values) & (values >= 0) & (values == np.round(values)), values, np.nan)
+
+
+def _grouped_by(marks: str) -> str:
+    return rf"[1-9]\d{{0,2}}({marks}\d{{3}})+"
+
+
+def _has_decimal_points(table: Table) -> bool:
+    with_points = (cell for row in table.rows for cell in row if "." in cell and is_number(cell))
+    return not all(re.fullmatch(_grouped_by(r"\."), cell) for cell in with_points)
 
 
 def _rate_and_its_rounding(table: Table, one: RateColumn) -> tuple[Floats, Floats, Floats]:
@@ -103,7 +136,7 @@ def _rate_and_its_rounding(table: Table, one: RateColumn) -> tuple[Floats, Float
     written = table.reals(one.column, allow_missing=True)
     step = np.array([_last_digit(cell) for cell in cells])
     values = np.array([written, written - step, written + step])
-    if re.search(r"ppm|\b(ln|log ?2)\b|[x×*(] ?(1e|10\^?)[-+]?\d", name, re.I):
+    if re.search(r"[(\[]ppm[)\]]|in ppm|\b(ln|log ?2)\b|[x×*(] ?(1e|10\^)[-+]?\d|[x×*(]10-\d", name, re.I):
         raise InputError(
             f"{table.title(one.column)} has a scale of its own; give the plain rate, or its log10"
         )
@@ -114,7 +147,7 @@ def _rate_and_its_rounding(table: Table, one: RateColumn) -> tuple[Floats, Float
         raise InputError(
             f"{table.place(row)}: {name} = {cells[row]} is above 0, so it is no logarithm of a rate"
         )
-    elif re.search("%|percent", name, re.I):
+    elif re.search(r"(?<!\d)(?<!\d )%|percent|pct", name, re.I):
         values = np.where([cell.endswith("%") for cell in cells], values, values / 100)
     for row in np.flatnonzero((values[0] < 0) | (values[0] > 1)):
         raise InputError(f"{table.place(row)}: {one.rate.upper()} = {cells[row]} is not between 0 and 1")

@@ -7,9 +7,12 @@ from dataclasses import dataclass, field
 from mcber.errors import InputError
 from mcber.files.table import Table, is_number
 
-_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|//[^\n]*|#[^\n]*|%(?![,;]|\s*?\n)[^\n]*", re.S)
-_ARRAY = re.compile(r"(?:[=:]\s*+(?:[\w.]++\(\s*+)?[\[{]|\A\s*+\{)([^\[\]{}]*+)([\]}]|\Z)")
+_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|//[^\n]*|#[^\n]*|%(?![,;]|\s*?\n)[^\n]*|^; [^\n]*", re.S | re.M)
+_ARRAY = re.compile(
+    r"(?:[=:]\s*+(?:[\w.]++\(\s*+)?[\[{]|(?:\A|(?<=\w))\s*+\{|\A\s*+array\(\[)([^\[\]{}]*+)([\]}]|\Z)"
+)
 _DECLARATION = re.compile(r"""(\w+)["']?\s*(?:\[\s*(\w*)\s*\][\w\s()]*)?$""")
+_CONSTANT = re.compile(r"#define +(\w+) +\(?(\d{1,9})\)?[ \t]*(?:$|/)", re.M)
 _DECLARATION_CHARACTERS = 200
 _C_SUFFIX = re.compile(r"(?<=[\d.])(f|u?l{1,2}|u)\b", re.I)
 _NOT_DECIMAL = re.compile(r"(?<![\w.+-])[-+]?0(x[\da-f]+|\d+(?![\w.]))", re.I)
@@ -42,7 +45,7 @@ def named_lists(text: str) -> dict[str, NamedList]:
     rest = _ARRAY.sub(_only_line_ends, code)
     if _STARTS_WITH_A_NUMBER.search(rest):
         return {}
-    lists = _keyed_lines(rest)
+    lists, constants = _keyed_lines(rest), dict(_CONSTANT.findall(text))
     line_number, counted_to = 1, 0
     for match in _ARRAY.finditer(code):
         line_number += code.count("\n", counted_to, match.start(1))
@@ -50,6 +53,7 @@ def named_lists(text: str) -> dict[str, NamedList]:
         declared = _DECLARATION.search(code[max(match.start() - _DECLARATION_CHARACTERS, 0) : match.start()])
         name, length = declared.groups() if declared else ("", None)
         array = _array(match[1], line_number, is_closed=bool(match[2]))
+        length = constants.get(length or "", length)
         array.declared_length = int(length) if length and length.isdecimal() else None
         if name in lists:
             array.fault = f"line {line_number}: {name} is given a second time"
@@ -64,7 +68,7 @@ def _only_line_ends(match: re.Match[str]) -> str:
 
 def _array(body: str, first_line: int, *, is_closed: bool) -> NamedList:
     array = NamedList()
-    spaced = re.sub(r"\.\.\.|[,;\\]", " ", _C_SUFFIX.sub("", body))
+    spaced = re.sub(r"\.\.\. *(?=\n)|[,;\\]", " ", _C_SUFFIX.sub("", body))
     for number, line in enumerate(spaced.split("\n"), first_line):
         array.extend(line.split(), number)
     if found := _NOT_DECIMAL.search(body):  # its sign would depend on the width of its type
@@ -106,6 +110,8 @@ def _keyed_lines(text: str) -> dict[str, NamedList]:
 
 def _values(text: str, after_key: str) -> list[str]:
     text = text.strip(' \t"[];,')
+    if re.fullmatch(r"\([^()]*,[^()]*\)", text):  # a tuple
+        text = text[1:-1]
     separator = next((mark for mark in ";\t" if mark in text or mark == after_key), None)
     if separator is None and not re.search(r"\d +[-+.\d]", text):
         separator = ","

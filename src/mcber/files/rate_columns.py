@@ -17,16 +17,19 @@ _ORDINARY_WORD = re.compile(
     r"\b(number|fiber|[a-z]*ember|october|chamber|amber|caliber|subscriber|bernoulli|berlekamp"
     r"|buffer|transfer|offer|[a-z]{0,2}efer|differ|infer|wafer|scrambler|assembler|doubler)s?\b"
 )
-_THEORY = r"theor\w*|ideal|\w*bounds?|approx\w*"
-_STATISTIC = (
-    r"ci\d*|conf(idence|int)?|interval|st(d|dev|ddev|derr)|deviation|variance|uncertainty|errorbars?|±"
-    r"|low(er)?|high(er)?|upper|(un)?detected|9[059]%"
+_INTERVAL = (
+    r"\d*ci(\d*|lo\w*|hi\w*|up\w*)|conf(idence|int)?|interval|st(d|dv|dev|ddev|derr)|deviation|variance"
+    r"|uncertainty|err(or)?bars?|halfwidth|\dsigma|±|9[059]%|(un)?detected|n(bit|err|frame)\w*"
 )
-_PERHAPS_STATISTIC = (
-    r"sd|se|sem|sigma|var|dev|err(or)?s?|lo|hi|[lu]b|[lu]cl|min|max|count|n|num|margin|delta|pm"
+_THEORY = r"theo(r\w*)?|\w*bounds?|approximation"
+# These mean the same only where they are all that sets a name apart, unlike in "BER low rate".
+_LIMIT_ALONE = r"lo(w|wer)?|hi(gh|gher)?|upper"
+_THEORY_ALONE = r"th|ideal|approx|analytic(al)?"
+# And these only beside the rate that they describe: "BER sd" beside "BER hd" is a soft decoder.
+_STATISTIC_BESIDE = (
+    r"sd|se|sem|sigma|var|dev|rel|abs|err(or)?s?|[lu]b|[lu]cl|min|max|count|n|num|margin|delta|pm"
 )
-"""In "BER sd" beside "BER" it is; beside "BER hd" it is a soft decoder."""
-_FILLER = r"mean|avg|average|sim(ulated)?|meas(ured)?|est(imated?)?|%|percent|log10"
+_FILLER = r"mean|avg|average|sim(ulated)?|meas(ured)?|est(imated?)?|%|percent|pct|log10"
 
 _HOW_MANY = (
     r"(n|no|nb|nr|num|number|total|tot|count|cnt|of|sent|tx|transmitted|sim|simulated|tested|info|data)"
@@ -65,14 +68,16 @@ def rate_columns(header: list[str]) -> list[RateColumn]:
                 break
     names = {(one.rate, one.qualifier) for one in found}
 
-    def is_statistic(one: RateColumn) -> bool:
-        plain = _without(one.qualifier, _PERHAPS_STATISTIC)
-        has_its_rate_beside = plain != one.qualifier and (one.rate, plain) in names
-        return has_its_rate_beside or _without(one.qualifier, _STATISTIC) != one.qualifier
+    def says(one: RateColumn, anywhere: str, alone: str, beside: str = "") -> bool:
+        if _without(one.qualifier, anywhere) != one.qualifier or (
+            one.qualifier and not _without(one.qualifier, alone)
+        ):
+            return True
+        plain = _without(one.qualifier, f"{alone}|{beside}")
+        return plain != one.qualifier and (one.rate, plain) in names
 
-    rates = [one for one in found if not is_statistic(one)]
-    measured = [one for one in rates if _without(one.qualifier, _THEORY) == one.qualifier]
-    return measured or [one for one in found if _without(one.qualifier, _THEORY) != one.qualifier]
+    rates = [one for one in found if not says(one, _INTERVAL, _LIMIT_ALONE, _STATISTIC_BESIDE)]
+    return [one for one in rates if not says(one, _THEORY, _THEORY_ALONE)] or rates
 
 
 def names_a_rate(name: str) -> bool:

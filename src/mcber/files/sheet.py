@@ -14,13 +14,16 @@ Lines = dict[int, str]
 
 _HASH = r"#(?!N/A|NV\b|[A-Z/0]+[!?])"
 """A spreadsheet's errors, such as #DIV/0!, are cells and not comments."""
-_COMMENT = re.compile(rf"\s*({_HASH}|%|//|```)")
+_COMMENT = re.compile(rf"\s*({_HASH}|%|//|```|; [a-zA-Z][^;]*$)")
 _ANY_MARK = re.compile(r"[#%]|//")
-_REMARK_AFTER_NUMBER = re.compile(rf"(?<=[\d.ij)\]])(\s*+({_HASH}|//)|\s++%\s*+[^\s\d,;|.+-])")
+_REMARK_AFTER_NUMBER = re.compile(
+    rf"(?<=[\d.ij)\]])(\s*+({_HASH}|//)|\s++%(?=[^,;|]*?[a-df-zA-DF-Z])(?!\s*[,;|]))"
+)
 _REMARK_AFTER_SEPARATOR = re.compile(r"(?<=[,;|])\s*+(#|//|%) ")
-_RULE = re.compile(r"(?=.*(---|===|--:|:--))[-=+|:_,; \t]+")
+_RULE = re.compile(r"(?=.*(---|===|___|--:|:--))[-=+|:_,; \t]+")
 _STARTS_LIKE_A_NUMBER = re.compile(r"""["'(\[|\s]*[-+]?[.,]?\d""")
 _SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) ++([-+]) ++(?={UNSIGNED}[ij])", re.I)
+_PAIR = re.compile(r"\s*\(([^(),ij]+,[^(),ij]+)\),?\s*")
 _LINES_SAMPLED = 200
 _CELLS_SAMPLED = 50
 _CHARACTERS_A_COLUMN = 30
@@ -62,12 +65,14 @@ def _is_inside_text(before: str) -> bool:
 
 def cut(text: str, limit: Limit | None) -> Sheet:
     text = _SPACED_COMPLEX.sub(r"\1", text) if re.search(r" [-+] ", text) else text
-    lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')}
+    lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"[]')}
     comments = {number: line for number, line in lines.items() if is_comment(line)}
     _refuse_several_variables(comments)
     content = {number: line for number, line in lines.items() if number not in comments}
     if limit is not None:
         _refuse_long_lines(content, limit)
+    while content and _is_a_sentence(content[next(reversed(content))]):  # such as why a run stopped
+        content.popitem()
     separator = _separator([without_remark(line) for line in list(content.values())[-_LINES_SAMPLED:]])
     if separator == "|":
         content = {number: line for number, line in content.items() if not _RULE.fullmatch(line)}
@@ -75,7 +80,9 @@ def cut(text: str, limit: Limit | None) -> Sheet:
     rows = {number: line for number, line in content.items() if number >= first}
     if limit is not None and len(rows) > limit.rows:
         raise limit.exceeded(f"has {len(rows)} rows")
-    comments = {number: line.lstrip().lstrip("#%/") for number, line in comments.items()}
+    if limit is not None:
+        _refuse_too_wide(rows[first], separator, limit)
+    comments = {number: line.lstrip().lstrip("#%/;") for number, line in comments.items()}
     return Sheet(separator, _text_above(comments, first), _text_above(content, first), rows)
 
 
@@ -99,6 +106,18 @@ def _refuse_long_lines(content: Lines, limit: Limit) -> None:
     for number, line in content.items():
         if len(line) > most_characters:
             raise InputError(f"line {number} is longer than the limit of {most_characters} characters")
+
+
+def _refuse_too_wide(row: str, separator: str, limit: Limit) -> None:
+    columns = sum(map(bool, split(row, separator)))
+    if columns > limit.columns:
+        raise InputError(f"has {columns} columns; the limit is {limit.columns}")
+
+
+def _is_a_sentence(line: str) -> bool:
+    words = line.split()
+    starts_with_words = len(words) > 3 and all(word.isalpha() for word in words[:3])
+    return starts_with_words and not re.search(r"[,;|\t]", line) and sum(map(is_number, words)) < 2
 
 
 def _separator(last_lines: list[str]) -> str:
@@ -137,6 +156,8 @@ def split(line: str, separator: str) -> list[str]:
 def cells_of(line: str, separator: str) -> list[str]:
     """Of a row, without a remark or the brackets and semicolon of a program's array."""
     line = without_remark(line)
+    if pair := _PAIR.fullmatch(line):  # a complex number of C++ or Octave
+        line = pair[1]
     if separator != ";":
         line = line.rstrip(" ").removesuffix(";")
     cells = [cell.strip("'[] ") for cell in split(line, separator)]

@@ -26,6 +26,10 @@ _UNIT_IN_BRACKETS = re.compile(r"(?<=\w) ?[(\[][^)\]]*[)\]]$")
 _MISSING = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"}
 
 
+class UnreadableColumns(InputError):
+    """The names show that the numbers mean something else. On that, even a comment is believed."""
+
+
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 

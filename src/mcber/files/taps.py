@@ -1,6 +1,7 @@
 """A filter's taps, from a text table, a named list or a stored array."""
 
 import os
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,13 +11,19 @@ from mcber.errors import InputError, refusal, suggestion, within
 from mcber.files.headers import Expected, numbers_of_table
 from mcber.files.named_lists import NamedList, named_lists
 from mcber.files.stored_arrays import StoredArray, choose, is_array_file, signals_in, stored_arrays
-from mcber.files.table import COUNTER_NAME, Table, name_matches, names_a_counter, numbers_in
+from mcber.files.table import COUNTER_NAME, Table, name_matches, names_a_counter
 from mcber.files.text import Limit, read_numeric_text
 
-_TAPS_NAME = r"h|b|num(erator)?|\w*(taps?|coef\w*)"
+_TAPS_NAME = r"num(erator)?|\w*(taps?|coef\w*)"
+_SHORT_TAPS_NAME = rf"{_TAPS_NAME}|h|b"
+"""Not in a saved workspace, where those are as often a frequency response and bits."""
 _DENOMINATOR_NAME = r"a|den\w*"
 _LENGTH_NAME = r"(n|num|numberof)(taps|coef\w*)|length"
 _SETTING_NAME = rf"{_LENGTH_NAME}|fs|gain|order|sps|rolloff|samplerate"
+_STATED_LENGTH = re.compile(
+    r"^[ \t\"]*+(?:n|num)_?taps\"?[ \t]*+[,;=:\t ][ \t]*+(\d{1,9})(?=[,; \t]*+$)", re.I | re.M
+)
+_OTHER_RADIX = re.compile(r"radix *= *(2|16)\b|coefficient format: *(binary|hex)", re.I)
 _MEGABYTES = 8
 _WORDS_A_TAP = 4
 """Room for an index, a decimal comma or a remark."""
@@ -33,19 +40,28 @@ def read_taps(file: str | os.PathLike[str], max_taps: int, variable: str | None)
         most_words = _WORDS_A_TAP * max_taps
         if len(text.replace(",", " ").replace(";", " ").split(maxsplit=most_words)) > most_words:
             raise limit.exceeded(f"has over {most_words} numbers and words")
+        if radix := _OTHER_RADIX.search(text):
+            raise InputError(f"line {_line_of(radix)}: the taps must be written in decimal")
         lists = named_lists(text)
         if any(len(found.cells) > 1 or name_matches(name, _SETTING_NAME) for name, found in lists.items()):
-            return _of_lists(lists, limit, variable)
-        if variable is not None:
+            taps = _of_lists(lists, limit, variable)
+        elif variable is not None:
             raise refusal("variable", variable, "names an array, and this is a plain table")
-        return numbers_of_table(text, Expected("one", names_a_counter, limit), _of_table)
+        else:
+            taps = numbers_of_table(text, Expected("one", names_a_counter, limit), _of_table)
+        stated = _STATED_LENGTH.search(text)
+        if stated and variable is None and int(stated[1]) != taps.size:
+            raise InputError(f"line {_line_of(stated)} says {stated[1]} taps, and there are {taps.size}")
+        return taps
 
 
-def _candidates(names: list[str]) -> list[str]:
+def _line_of(match: re.Match[str]) -> int:
+    return match.string.count("\n", 0, match.end()) + 1
+
+
+def _candidates(names: list[str], taps_name: str) -> list[str]:
     """Of a file's vectors, those that may be the taps."""
-    named = [
-        name for name in names if name_matches(name, _TAPS_NAME) and not name_matches(name, _LENGTH_NAME)
-    ]
+    named = [name for name in names if name_matches(name, taps_name) and not name_matches(name, _LENGTH_NAME)]
     for name in names:
         if named and name_matches(name, _DENOMINATOR_NAME):
             raise InputError(
@@ -56,7 +72,7 @@ def _candidates(names: list[str]) -> list[str]:
 
 def _of_arrays(arrays: Mapping[str, StoredArray], limit: Limit, variable: str | None) -> Floats:
     signals = signals_in(arrays)
-    array = arrays[choose(signals if variable else _candidates(signals), variable, arrays)]
+    array = arrays[choose(signals if variable else _candidates(signals, _TAPS_NAME), variable, arrays)]
     if array.size != max(array.shape, default=1):
         raise InputError(f"the array has shape {array.shape}; give the taps as one column or one row")
     if array.size > limit.rows:
@@ -67,7 +83,8 @@ def _of_arrays(arrays: Mapping[str, StoredArray], limit: Limit, variable: str | 
 def _of_lists(lists: Mapping[str, NamedList], limit: Limit, variable: str | None) -> Floats:
     if variable is not None and variable not in lists:
         raise refusal("variable", variable, suggestion(variable, lists))
-    names = [variable] if variable else _candidates([name for name in lists if len(lists[name].cells) > 1])
+    vectors = [name for name in lists if len(lists[name].cells) > 1]
+    names = [variable] if variable else _candidates(vectors, _SHORT_TAPS_NAME)
     if not names:
         raise InputError(f"has the settings {', '.join(lists)}, but no list of taps")
     if len(names) > 1:
@@ -76,23 +93,20 @@ def _of_lists(lists: Mapping[str, NamedList], limit: Limit, variable: str | None
     if len(chosen.cells) > limit.rows:
         raise limit.exceeded(f"has {len(chosen.cells)} taps")
     taps = chosen.as_table().reals(0)
-    lengths = [chosen.declared_length] if chosen.declared_length else []
-    for name, found in lists.items():
-        if name_matches(name, _LENGTH_NAME) and len(found.cells) == 1 and variable is None:
-            lengths.append(int(numbers_in(found.cells)[0].real))
-    for length in lengths:
-        if length != taps.size:
-            raise InputError(
-                f"line {chosen.line_numbers[0]}: there are {taps.size} taps, and the file says {length}"
-            )
+    if chosen.declared_length not in (None, taps.size):
+        raise InputError(
+            f"line {chosen.line_numbers[0]} says {chosen.declared_length} taps, and there are {taps.size}"
+        )
     return taps
 
 
 def _of_table(table: Table) -> Floats:
-    """One row or one column, beside an index or a time if the header says so."""
+    """One row or one column, with or without an index or a time beside it."""
     if len(table.rows) == 1 and not names_a_counter(table.header):
         table = Table([], [[cell] for cell in table.rows[0]], table.line_numbers * table.width)
     columns = table.value_columns()
+    if len(columns) == 2 and len(table.rows) > 2 and (np.diff(table.reals(columns[0])) == 1).all():
+        columns = columns[1:]  # an index, whatever it is called
     if len(columns) != 1:
         raise InputError(f"has {len(columns)} columns of values; give the taps as one column or one row")
     taps = table.reals(columns[0])

@@ -52,12 +52,11 @@ class Constellation(Modulation):
 
         Of several arrays, ``variable`` names the points. ``labels`` names their labels, or replaces them.
         """
-        label_variable = labels if isinstance(labels, str) else None
-        points, labels_in_file = read_constellation(
-            file, MAX_ORDER, variable=variable, label_variable=label_variable
-        )
+        is_listed = labels is not None and not isinstance(labels, str)
+        look_for = labels if isinstance(labels, str) else not is_listed
+        points, labels_in_file = read_constellation(file, MAX_ORDER, variable=variable, labels=look_for)
         with within(os.fspath(file)):
-            return cls(points, labels_in_file if labels is None or label_variable else labels)
+            return cls(points, labels if is_listed else labels_in_file)
 
     def _check(self) -> None:
         self._set("points", _checked_points(self.points))
@@ -114,7 +113,7 @@ def _checked_labels(given: Any, order: int) -> Integers:
     if values.shape != (order,):
         raise refusal("labels", given, f"need one label for each of the {order} points")
     for stray in values[~np.isin(values, np.arange(order))]:
-        raise InputError(f"labels: {stray:g} is not one of the whole numbers 0 to {order - 1}")
+        raise InputError(f"labels: {stray:g} is no label; they count from 0 to {order - 1}")
     labels = values.astype(np.int64)
     uses = np.bincount(labels)
     if uses.max() > 1:
