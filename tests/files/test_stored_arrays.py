@@ -97,8 +97,9 @@ def test_several_candidates_are_told_apart_by_name(saved):
 
 
 def test_labels_that_cannot_be_used_are_not_passed_over(saved):
-    with pytest.raises(mc.InputError, match="labels does not give each of the 8 points"):
-        mc.Constellation.from_file(saved(points=POINTS, labels=LABELS // 2))
+    for unusable in ({"labels": LABELS // 2}, {"labels": LABELS[:7]}, {"bits": BITS.ravel()}):
+        with pytest.raises(mc.InputError, match="does not give each of the 8 points"):
+            mc.Constellation.from_file(saved(points=POINTS, **unusable))
     with pytest.raises(mc.InputError, match="8 is no label; they count from 0 to 7"):
         mc.Constellation.from_file(saved(points=POINTS, labels=LABELS + 1))
 

@@ -100,7 +100,7 @@ def test_a_generator_is_never_taken_for_a_parity_check_matrix(file):
     rows, code = "\n".join(H), mc.LinearCode(generator=H)
     assert mc.LinearCode.from_file(file(f"G = [\n{rows}\n]")) == code
     named = [file(rows, name=f"{name}.txt") for name in ("g_6_3", "Gsys", "hammingG", "genmat")]
-    texts = [f"# Generator matrix, parity bits last\n{rows}", f"G_sys = [\n{rows}]"]
+    texts = [f"# Generator matrix, parity bits last\n{rows}", f"G_sys = [\n{rows}]", f"G_1,G_2\n{rows}"]
     for path in named + [file(text, name=f"{number}.txt") for number, text in enumerate(texts)]:
         assert mc.LinearCode.from_file(path, matrix="generator") == code
         with pytest.raises(mc.InputError, match="say which matrix"):

@@ -65,7 +65,7 @@ def _of_arrays(
         beside = {
             name: array
             for name, array in arrays.items()
-            if name not in sources and len(points) in array.shape
+            if name not in sources and _may_be_labels(name, array, len(points))
         }
         labels = _label_array(beside, labellings) or False
     if not isinstance(labels, str):
@@ -76,8 +76,14 @@ def _of_arrays(
     return points, numbers
 
 
+def _may_be_labels(name: str, array: StoredArray, points: int) -> bool:
+    """By its size. One that is called so must not be passed over for being the wrong size."""
+    has_every_bit = array.size == points * (points.bit_length() - 1)
+    return points in array.shape or has_every_bit or name_matches(name, "labels|labell?ing")
+
+
 def _label_array(arrays: Mapping[str, StoredArray], labellings: Mapping[str, Floats | None]) -> str | None:
-    """Of the arrays with an entry for each point, the one that holds the labels, if any does."""
+    """The one that holds the labels, if any does."""
     named = [name for name in arrays if name_matches(name, _LABELS)]
     found = named or [
         name for name in arrays if (numbers := labellings[name]) is not None and reorders(numbers)

@@ -21,7 +21,7 @@ _NAMES: dict[MatrixKind, str] = {"parity_check": r"h|pcm|parity\w*", "generator"
 _NAMES_A_GENERATOR = re.compile(
     r"(?<![a-zA-Z])[gG](?![a-z])|(?<=[a-z])G(?![a-z])|(?i:^g(sys|mat)|gen(?!eric|eral|erated))"
 )
-_SAYS_GENERATOR = re.compile(r"(?<![\w.])G(?![\w(])|(?i:\bgenerator(?! poly))")
+_SAYS_GENERATOR = re.compile(r"(?<![\w.])G(?![a-zA-Z(])|(?i:\bgenerator(?! poly))")
 _SAYS_PARITY_CHECK = re.compile(r"\bH\b|(?i:parity.check)")
 _ASSIGNMENT = re.compile(r"""[\s{]*(?:"?(\w+)"?\s*(?:=|:(?=\s*\[))\s*)?(?:[\w.]*array\()?""")
 _NOT_DATA = re.compile(r"(?<=[;\[])\s*\.\.\.\s*$|, *dtype=[\w.]+")
