@@ -150,3 +150,12 @@ def test_an_edited_stage_is_compiled_anew_and_refused_if_it_is_wrong(tmp_path):
     done = python("-m", "mcber", "run", "bpsk", "--ebn0", "0", "--backend", "cpu", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (3, "") and "disagrees with the reference" in done.stderr
     assert set(tmp_path.rglob("*.kernel")) == kept
+
+
+def test_a_new_process_runs_a_stored_kernel_that_allocates(folder):
+    script = "import mcber as mc; print(*mc.source.Huffman([2, 1, 1]).encode([2, 0, 1]))"
+    first = python("-c", script).stdout
+    (path,) = folder.iterdir()
+    written = path.stat().st_mtime_ns
+    assert python("-c", script).stdout == first and len(first.split()) == 5
+    assert path.stat().st_mtime_ns == written
