@@ -170,6 +170,7 @@ def taps(path):
             "I,Q,MSB,LSB\n1,1,0,0\n1,-1,0,1\n-1,1,1,1\n-1,-1,1,0",
             "a bit of the labels",
         ),
+        (taps, "0,5\n(0,25)\n0,125\n", "line 2"),
         (taps, "0,1\n1,3\n2,1\n", "line 1: '0,1' is ambiguous"),
         (taps, "n,h\n1,0.5\n0,0.25\n", "line 3: column 'n' falls"),
         (taps, "4\n0.1\n0.5\n0.5\n0.1\n", "line 1: 4 is ambiguous"),

@@ -73,25 +73,23 @@ def cut(text: str, limit: Limit | None) -> Sheet:
         _refuse_long_lines(content, limit)
     while content and _is_a_sentence(content[next(reversed(content))]):  # such as why a run stopped
         content.popitem()
+    content = _with_pairs_opened(content)
     separator = _separator([without_remark(line) for line in list(content.values())[-_LINES_SAMPLED:]])
     if separator == "|":
         content = {number: line for number, line in content.items() if not _RULE.fullmatch(line)}
     first = _first_row(content, separator)
     rows = {number: line for number, line in content.items() if number >= first}
-    if limit is not None and len(rows) > limit.rows:
-        raise limit.exceeded(f"has {len(rows)} rows")
     if limit is not None:
-        _refuse_too_wide(rows[first], separator, limit)
+        _refuse_too_large(rows, separator, limit)
     comments = {number: line.lstrip().lstrip("#%/;") for number, line in comments.items()}
     return Sheet(separator, _text_above(comments, first), _text_above(content, first), rows)
 
 
 def _text_above(lines: Lines, first: int) -> Lines:
     """The lines that could be a header, a row of units, or a first row with a slip in it."""
-    near = [(number, line[:_LONGEST_HEADER]) for number, line in lines.items() if number < first][
-        -_LINES_NEAR_ROWS:
-    ]
-    return {number: line for number, line in near if line.strip() and not _RULE.fullmatch(line)}
+    above = [number for number in lines if number < first]
+    near = {number: lines[number][:_LONGEST_HEADER] for number in above[-_LINES_NEAR_ROWS:]}
+    return {number: line for number, line in near.items() if line.strip() and not _RULE.fullmatch(line)}
 
 
 def _refuse_several_variables(comments: Lines) -> None:
@@ -108,10 +106,19 @@ def _refuse_long_lines(content: Lines, limit: Limit) -> None:
             raise InputError(f"line {number} is longer than the limit of {most_characters} characters")
 
 
-def _refuse_too_wide(row: str, separator: str, limit: Limit) -> None:
-    columns = sum(map(bool, split(row, separator)))
+def _refuse_too_large(rows: Lines, separator: str, limit: Limit) -> None:
+    if len(rows) > limit.rows:
+        raise limit.exceeded(f"has {len(rows)} rows")
+    columns = sum(map(bool, split(rows[min(rows)], separator)))
     if columns > limit.columns:
         raise InputError(f"has {columns} columns; the limit is {limit.columns}")
+
+
+def _with_pairs_opened(content: Lines) -> Lines:
+    """C++ and Octave write complex numbers as (1,-2). In some rows only, it is a spreadsheet's minus."""
+    if not all(_PAIR.fullmatch(line) for line in content.values() if _STARTS_LIKE_A_NUMBER.match(line)):
+        return content
+    return {number: pair[1] if (pair := _PAIR.fullmatch(line)) else line for number, line in content.items()}
 
 
 def _is_a_sentence(line: str) -> bool:
@@ -156,8 +163,6 @@ def split(line: str, separator: str) -> list[str]:
 def cells_of(line: str, separator: str) -> list[str]:
     """Of a row, without a remark or the brackets and semicolon of a program's array."""
     line = without_remark(line)
-    if pair := _PAIR.fullmatch(line):  # a complex number of C++ or Octave
-        line = pair[1]
     if separator != ";":
         line = line.rstrip(" ").removesuffix(";")
     cells = [cell.strip("'[] ") for cell in split(line, separator)]
