@@ -81,6 +81,12 @@ def test_what_is_ambiguous_or_wrong_is_named(file, read, text, message):
         read(file(text))
 
 
+def test_a_comment_after_a_pair_in_brackets(file):
+    assert mc.Constellation.from_file(file("(1,-1) # first\n(-0.5,2)\n")) == mc.Constellation(
+        [1 - 1j, -0.5 + 2j]
+    )
+
+
 def test_complex_numbers_as_pairs_in_brackets(file):
     assert mc.Constellation.from_file(file("# type: complex\n (1,-1)\n (-0.5,2)\n")) == mc.Constellation(
         [1 - 1j, -0.5 + 2j]

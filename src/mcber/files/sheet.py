@@ -23,7 +23,7 @@ _REMARK_AFTER_SEPARATOR = re.compile(r"(?<=[,;|])\s*+(#|//|%) ")
 _RULE = re.compile(r"(?=.*(---|===|___|--:|:--))[-=+|:_,; \t]+")
 _STARTS_LIKE_A_NUMBER = re.compile(r"""["'(\[|\s]*[-+]?[.,]?\d""")
 _SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) ++([-+]) ++(?={UNSIGNED}[ij])", re.I)
-_PAIR = re.compile(r"\s*\(([^(),ij]+,[^(),ij]+)\),?\s*")
+_PAIR = re.compile(r"\s*\(([^(),ij]+,[^(),ij]+)\),?\s*(?:(?:[#%]|//).*)?")
 _LINES_SAMPLED = 200
 _CELLS_SAMPLED = 50
 _CHARACTERS_A_COLUMN = 30
@@ -116,9 +116,14 @@ def _refuse_too_large(rows: Lines, separator: str, limit: Limit) -> None:
 
 def _with_pairs_opened(content: Lines) -> Lines:
     """C++ and Octave write complex numbers as (1,-2). In some rows only, it is a spreadsheet's minus."""
-    if not all(_PAIR.fullmatch(line) for line in content.values() if _STARTS_LIKE_A_NUMBER.match(line)):
-        return content
-    return {number: pair[1] if (pair := _PAIR.fullmatch(line)) else line for number, line in content.items()}
+    opened = {}
+    for number, line in content.items():
+        if _STARTS_LIKE_A_NUMBER.match(line):
+            pair = _PAIR.fullmatch(line)
+            if pair is None:
+                return content
+            opened[number] = pair[1]
+    return content | opened
 
 
 def _is_a_sentence(line: str) -> bool:
