@@ -26,6 +26,11 @@ def cell_text(column: str, value: Any) -> str:
     return f"{value:.3e}" if column.startswith(_RATE_PREFIXES) and value else f"{value:.5g}"
 
 
+def columns_of(rows: Sequence[Row]) -> list[str]:
+    """Every key of any row, in the order first met."""
+    return list(dict.fromkeys(column for row in rows for column in row))
+
+
 def format_table(rows: Sequence[Row], columns: Sequence[str]) -> str:
     """Columns that are empty throughout are left out."""
     # Padded here because a rich Table folds or cuts digits to fit a narrow terminal.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from mcber.text import Row, format_table, printable
+from mcber.text import Row, columns_of, format_table, printable
 
 if TYPE_CHECKING:
     from mcber.sweep.curve import Curve
@@ -32,7 +32,7 @@ def say(message: str) -> None:
 def print_rows(rows: Sequence[Row], output_format: str, in_table: Sequence[str] | None = None) -> None:
     """CSV and JSON hold every column. A table holds ``in_table``, less those that are empty."""
     rows = [{column: _finite_or_none(value) for column, value in row.items()} for row in rows]
-    columns = list(dict.fromkeys(column for row in rows for column in row))
+    columns = columns_of(rows)
     if output_format == "json":
         click.echo(json.dumps(rows, indent=1))
     elif output_format == "csv":

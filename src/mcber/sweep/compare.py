@@ -11,7 +11,7 @@ from mcber.errors import InputError
 from mcber.sweep.curve import RATES, Curve, counts_of, rates_of
 from mcber.sweep.intervals import Estimate
 from mcber.sweep.merge import Results, curves_of
-from mcber.text import format_table
+from mcber.text import columns_of, format_table
 from mcber.value import validated
 
 Significance = Annotated[float, Field(gt=0, lt=1)]
@@ -30,8 +30,7 @@ class Comparison:
         return self.agrees
 
     def __repr__(self) -> str:
-        columns = list(dict.fromkeys(column for row in self.rows for column in row))
-        return "\n".join([format_table(self.rows, columns), *self.remarks])
+        return "\n".join([format_table(self.rows, columns_of(self.rows)), *self.remarks])
 
 
 @dataclass(frozen=True)
